@@ -24,6 +24,7 @@ from isac_ros.settings.world import SumoSettings
 from isac_ros.world.kinds import Body, body_of
 from isac_ros.world.motion import Cast, Interval
 from isac_ros.world.source import Source
+from isac_ros.world.sumo_outputs import divert_outputs
 from isac_ros.world.xmlfile import read_options
 
 _SAMPLE = 0.2
@@ -58,7 +59,9 @@ class SumoSource(Source):
     def __init__(self, settings: SumoSettings, seed: int, start: float = 0.0) -> None:
         super().__init__()
         self._path = config_path(settings)
-        options = _options(self._path) | {"seed": str(seed % 2**31), "random": "false"}
+        self._scratch = tempfile.TemporaryDirectory(prefix="isac_sumo_")
+        options = _options(self._path, self._scratch.name)
+        options |= {"seed": str(seed % 2**31), "random": "false"}
         if SumoSource._owner is not None:
             SumoSource._owner.close()
         self._sumo = _start(self._path, options)
@@ -101,6 +104,7 @@ class SumoSource(Source):
             SumoSource._owner = None
             with _captured():
                 self._sumo.close()
+            self._scratch.cleanup()
 
     def _advance(self, knot: int) -> bool:
         """Run SUMO to the last control point of an interval; false if the traffic has ended."""
@@ -173,8 +177,10 @@ def config_path(settings: SumoSettings) -> Path:
 def check_config(settings: SumoSettings) -> None:
     """Have SUMO load a user's network and all its routes, without stepping."""
     path = config_path(settings)
-    options = _options(path)
-    if settings.config:
+    if not settings.config:
+        return
+    with tempfile.TemporaryDirectory(prefix="isac_sumo_") as scratch:
+        options = _options(path, scratch)
         if SumoSource._owner is not None:
             SumoSource._owner.close()
         sumo = _start(path, options | {"route-steps": "0"})
@@ -190,10 +196,10 @@ def _body(domain: Any, name: str) -> Body:
     return kind, domain.getLength(name), domain.getWidth(name), domain.getHeight(name)
 
 
-def _options(path: Path) -> dict[str, str]:
-    """What a configuration lacks for continuous motion, and for silence."""
+def _options(path: Path, scratch: str) -> dict[str, str]:
+    """What a configuration lacks for continuous motion, for silence, and to write no file."""
     given = read_options(path)
-    options = dict(_QUIET)
+    options = _QUIET | divert_outputs(path, given, Path(scratch))
     try:
         step = float(given.get("step-length", 1))
     except ValueError:
