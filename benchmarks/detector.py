@@ -16,8 +16,8 @@ from isac_ros.frames import Beams, Iq
 from isac_ros.radio.echoes import EchoModel
 from isac_ros.radio.waveform.detector import Detector
 from isac_ros.radio.waveform.synthesis import Synthesiser
+from isac_ros.running.supervisor import claim_domain
 from isac_ros.scenario import Scenario, load_scenario
-from isac_ros.supervisor import claim_domain
 from isac_ros.topology import IQ
 from isac_ros.world.traffic import open_traffic
 
@@ -70,8 +70,8 @@ def _send(samples: int) -> None:
     import rclpy
     from rclpy.duration import Duration
 
-    from isac_ros.cdr import encode
-    from isac_ros.nodes.convert import message_type
+    from isac_ros.common.cdr import encode
+    from isac_ros.nodes.runtime.convert import message_type
     from isac_ros.nodes.transport import allow_large_messages
 
     allow_large_messages()
@@ -92,7 +92,7 @@ def _send(samples: int) -> None:
 def _receive() -> None:
     import rclpy
 
-    from isac_ros.nodes.inlet import DdsInlet
+    from isac_ros.nodes.runtime.inlet import DdsInlet
 
     rclpy.init()
     node, delays = rclpy.create_node("receiver"), {}

@@ -11,7 +11,7 @@ from typing import Any
 
 import relay
 
-from isac_ros.supervisor import claim_domain
+from isac_ros.running.supervisor import claim_domain
 
 ISAC = str(Path(sys.executable).with_name("isac"))
 

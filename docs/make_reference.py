@@ -7,11 +7,11 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from isac_ros.graph import NodeSpec, Port
-from isac_ros.launch_arguments import ARGUMENTS, REPLAY_ARGUMENTS
+from isac_ros.running.launch_arguments import ARGUMENTS, REPLAY_ARGUMENTS
 from isac_ros.scenario import Scenario, load_scenario
 from isac_ros.settings.schema import leaves, section_type
 from isac_ros.topology import sections, topology
+from isac_ros.topology.graph import NodeSpec, Port
 
 PAGE = Path(__file__).with_name("reference.md")
 

@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from isac_ros.common.paths import share_directory, to_local
+from isac_ros.common.textfile import read_text
 from isac_ros.errors import InputError
-from isac_ros.paths import share_directory, to_local
 from isac_ros.settings import syntax
 from isac_ros.settings.base import PATH, PLUGIN, Settings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.schema import dotted, field_at, is_marked, nearest_key, section_type
 from isac_ros.settings.syntax import KeyPath
-from isac_ros.textfile import read_text
 
 __all__ = ["Scenario", "load_scenario", "override"]
 

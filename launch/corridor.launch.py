@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from isac_ros.launching import describe
+from isac_ros.running.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:

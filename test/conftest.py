@@ -56,7 +56,7 @@ def start(request):
 @pytest.fixture
 def domain(monkeypatch):
     """A DDS domain of this test's own, set for this process and its children."""
-    from isac_ros.supervisor import claim_domain
+    from isac_ros.running.supervisor import claim_domain
 
     with claim_domain(alone=True) as number:
         monkeypatch.setenv("ROS_DOMAIN_ID", str(number))

@@ -14,8 +14,8 @@ from support.messages import to_message
 from isac_ros import frames
 from isac_ros.bags.messages import deserialise, typestore
 from isac_ros.bags.topics import type_name
-from isac_ros.cdr import Decoder, Encoder, decode, encode, stamp_of
-from isac_ros.paths import share_directory
+from isac_ros.common.cdr import Decoder, Encoder, decode, encode, stamp_of
+from isac_ros.common.paths import share_directory
 
 KINDS = [getattr(frames, path.stem) for path in sorted((share_directory() / "msg").glob("*.msg"))]
 TEXT = st.text("abé/車🚗", max_size=7)

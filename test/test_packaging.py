@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import pytest
 
 import isac_ros
-from isac_ros import paths
+from isac_ros.common import paths
 
 ROOT = Path(__file__).resolve().parent.parent
 MANIFEST = ElementTree.parse(ROOT / "package.xml").getroot()

@@ -1,6 +1,6 @@
 import pytest
 
-from isac_ros import paths
+from isac_ros.common import paths
 from isac_ros.errors import InputError
 from isac_ros.scenario import Scenario, load_scenario, override, shipped_scenarios
 from isac_ros.settings.schema import leaves

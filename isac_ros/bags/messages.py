@@ -8,8 +8,8 @@ import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from isac_ros.bags.topics import CLOCK, MARKERS
+from isac_ros.common.paths import share_directory
 from isac_ros.frames import SECOND, Array
-from isac_ros.paths import share_directory
 
 _TIME = "builtin_interfaces/msg/Time"
 

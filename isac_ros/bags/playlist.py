@@ -9,9 +9,9 @@ from isac_ros.bags.messages import deserialise
 from isac_ros.bags.reader import Bag
 from isac_ros.bags.storage import Message
 from isac_ros.bags.topics import type_name
-from isac_ros.cdr import encode, stamp_of
+from isac_ros.common.cdr import encode, stamp_of
 from isac_ros.frames import SECOND
-from isac_ros.graph import Port
+from isac_ros.topology.graph import Port
 
 _PATIENCE = 2 * SECOND
 """Of the bag's clock, for which a frame waits for a message that was recorded out of turn."""

@@ -11,14 +11,14 @@ from typing import Any
 from isac_ros import plugins
 from isac_ros.bags.reader import Bag
 from isac_ros.bags.topics import Topic, type_name
-from isac_ros.cdr import stamp_of
+from isac_ros.common.cdr import stamp_of
 from isac_ros.errors import InputError
 from isac_ros.frames import SECOND, Access, Detections, Iq, Vehicles
-from isac_ros.graph import Port
 from isac_ros.scenario import Scenario, load_scenario, override
 from isac_ros.settings.base import PATH, PLUGIN
 from isac_ros.settings.schema import is_marked, leaves
 from isac_ros.topology import has_world, sections, topology
+from isac_ros.topology.graph import Port
 
 log = logging.getLogger(__name__)
 

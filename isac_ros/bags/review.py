@@ -10,14 +10,14 @@ from isac_ros.bags.messages import deserialise
 from isac_ros.bags.reader import Bag
 from isac_ros.bags.replay import recorded_scenario
 from isac_ros.bags.topics import ROADS, Topic
-from isac_ros.cdr import decode
+from isac_ros.common.cdr import decode
 from isac_ros.errors import InputError
 from isac_ros.evaluation.history import History, roads_of
 from isac_ros.frames import Beams, Tracks, Vehicles
-from isac_ros.graph import NodeSpec
 from isac_ros.scenario import Scenario, override
 from isac_ros.stages.base import StageRunner
 from isac_ros.topology import topology
+from isac_ros.topology.graph import NodeSpec
 
 _PATIENCE = 100
 """Frames for which one waits for its other messages."""

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from isac_ros.bags.messages import encode_clock, encode_roads
 from isac_ros.bags.topics import CLOCK, ROADS, Topic
 from isac_ros.bags.writer import BagWriter
-from isac_ros.cdr import encode
+from isac_ros.common.cdr import encode
 from isac_ros.frames import Array, Frame, Vehicles
 from isac_ros.scenario import Scenario
 from isac_ros.simulation import Simulation

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from isac_ros.graph import Port
+from isac_ros.topology.graph import Port
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from rosbags.rosbag2.storage_mcap import McapWriter
 
 from isac_ros.bags.messages import serialise, typestore
 from isac_ros.bags.topics import FORMAT_KEY, FORMAT_VERSION, SCENARIO, Topic
-from isac_ros.cdr import stamp_of
+from isac_ros.common.cdr import stamp_of
 from isac_ros.errors import InputError, RunError
 from isac_ros.frames import SECOND
 from isac_ros.settings.scenario import Scenario

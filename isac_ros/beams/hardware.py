@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from isac_ros.common.textfile import MEGABYTE, decode, read_bytes
 from isac_ros.errors import InputError
 from isac_ros.frames import Array, Beams, conform
 from isac_ros.radio.array import AntennaArray
 from isac_ros.settings.scenario import Scenario
-from isac_ros.textfile import MEGABYTE, decode, read_bytes
 
 _MAX_BYTES = 100 * MEGABYTE
 _NUMERIC = re.compile(r"[-+(.,]*(\d|nan$|inf$|#)", re.IGNORECASE)

@@ -14,8 +14,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel, wrap
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel, wrap
 
 _STEPS = 6
 _ANYWHERE = 0.002

@@ -4,8 +4,8 @@ import argparse
 
 from isac_ros.bags.replay import replay_scenario
 from isac_ros.cli.arguments import add_graph, add_out, add_overrides, add_record, overrides_from
-from isac_ros.preflight import prepare
-from isac_ros.supervisor import run_graph
+from isac_ros.running.preflight import prepare
+from isac_ros.running.supervisor import run_graph
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,11 +5,11 @@ import tempfile
 from pathlib import Path
 
 from isac_ros.cli.arguments import add_overrides
+from isac_ros.common.textfile import read_text, write_text
 from isac_ros.errors import InputError
 from isac_ros.evaluation.history import FILE_NAME
 from isac_ros.evaluation.report.run import write_run_report
 from isac_ros.evaluation.results import make_directory
-from isac_ros.textfile import read_text, write_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

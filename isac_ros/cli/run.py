@@ -3,9 +3,9 @@
 import argparse
 
 from isac_ros.cli.arguments import add_graph, add_out, add_record, add_scenario, scenario_from
-from isac_ros.preflight import prepare
+from isac_ros.running.preflight import prepare
+from isac_ros.running.supervisor import run_graph
 from isac_ros.scenario import override
-from isac_ros.supervisor import run_graph
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

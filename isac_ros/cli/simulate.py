@@ -11,7 +11,7 @@ from isac_ros.cli.arguments import add_out, add_record, add_scenario, scenario_f
 from isac_ros.errors import InputError
 from isac_ros.evaluation.results import Results
 from isac_ros.frames import SECOND
-from isac_ros.preflight import prepare
+from isac_ros.running.preflight import prepare
 from isac_ros.simulation import Simulation
 from isac_ros.world.traffic import open_traffic
 

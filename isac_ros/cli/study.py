@@ -16,9 +16,10 @@ from rich.text import Text
 from isac_ros.cli.arguments import add_out, add_overrides
 from isac_ros.errors import InputError, RunError
 from isac_ros.evaluation.results import make_directory
-from isac_ros.studies import plan, runner
-from isac_ros.studies.journal import Journal
-from isac_ros.studies.tables import Outcome
+from isac_ros.studies.running import plan
+from isac_ros.studies.running import workers as runner
+from isac_ros.studies.running.journal import Journal
+from isac_ros.studies.running.tables import Outcome
 
 _SECONDS_BETWEEN_LINES = 10.0
 

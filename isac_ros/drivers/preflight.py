@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from isac_ros.errors import InputError
-from isac_ros.graph import NodeSpec
 from isac_ros.radio.waveform.numerology import Numerology
 from isac_ros.settings.scenario import Scenario
+from isac_ros.topology.graph import NodeSpec
 
 
 def check_radio(scenario: Scenario, nodes: Sequence[NodeSpec]) -> None:

@@ -15,12 +15,12 @@ from typing import Any
 
 import numpy as np
 
+from isac_ros.common.textfile import MEGABYTE, read_text
 from isac_ros.drivers.stream import COUNTS, Framer, StreamFormat
 from isac_ros.errors import InputError, RunError, require
 from isac_ros.frames import Array, Iq, conform, nanoseconds
 from isac_ros.radio.waveform.numerology import Numerology
 from isac_ros.settings.scenario import Scenario
-from isac_ros.textfile import MEGABYTE, read_text
 
 FORMAT_VERSION = "1.0.0"
 

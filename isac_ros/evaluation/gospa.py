@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel
 
 CUTOFF = 100.0
 """m."""

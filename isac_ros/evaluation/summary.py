@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from isac_ros.beams.illumination import steered_share
+from isac_ros.common.numerics import kernel
+from isac_ros.common.textfile import write_text
 from isac_ros.evaluation.cooperation import Cooperation
 from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import Array, Links, Vehicles, nanoseconds
 from isac_ros.handover.roles import askers
-from isac_ros.numerics import kernel
 from isac_ros.radio.budget import OUTAGE_RATE
 from isac_ros.settings.scenario import Scenario
-from isac_ros.textfile import write_text
 
 FORMAT_VERSION = 1
 

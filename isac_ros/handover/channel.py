@@ -4,8 +4,8 @@ from collections import Counter, deque
 from collections.abc import Iterable
 from typing import Generic, TypeVar
 
+from isac_ros.common.numerics import FrameRandom
 from isac_ros.frames import Frame, nanoseconds
-from isac_ros.numerics import FrameRandom
 from isac_ros.settings.handover import SceneSettings
 
 Message = TypeVar("Message", bound=Frame)

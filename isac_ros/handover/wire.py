@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array, Backhaul, Detections, layout
-from isac_ros.numerics import kernel
 
 ESTIMATE = 14
 """Numbers in a packed estimate."""

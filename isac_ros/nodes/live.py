@@ -6,7 +6,7 @@ from typing import Any
 from isac_ros.bags.messages import typestore
 from isac_ros.bags.topics import Topic
 from isac_ros.errors import InputError, require
-from isac_ros.nodes.listener import ListenerNode
+from isac_ros.nodes.runtime.listener import ListenerNode
 
 _HOST = "127.0.0.1"
 _REPEAT = 2.0

@@ -10,7 +10,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from isac_ros.errors import InputError, RunError
-from isac_ros.nodes.process import Process
+from isac_ros.nodes.runtime.process import Process
 from isac_ros.nodes.transport import allow_large_messages, allow_many_beams
 
 NODE_CLASSES = {

@@ -14,8 +14,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from isac_ros.bags.topics import ROADS
 from isac_ros.evaluation.observation import Observation, StationView
 from isac_ros.frames import Array, Vehicles
-from isac_ros.nodes.base import LATCHED
-from isac_ros.nodes.convert import set_time
+from isac_ros.nodes.runtime.base import LATCHED
+from isac_ros.nodes.runtime.convert import set_time
 from isac_ros.radio.geometry import Site
 from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.measurement import locate, sensor

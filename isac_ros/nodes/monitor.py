@@ -9,9 +9,9 @@ from isac_ros.bags.topics import ROADS
 from isac_ros.evaluation.history import roads_of
 from isac_ros.evaluation.results import Results
 from isac_ros.frames import Frame, Status
-from isac_ros.nodes.base import LATCHED
-from isac_ros.nodes.bystander import Bystander
 from isac_ros.nodes.markers import Markers
+from isac_ros.nodes.runtime.base import LATCHED
+from isac_ros.nodes.runtime.bystander import Bystander
 from isac_ros.nodes.stage import StageNode
 from isac_ros.topology.listeners import MONITORED
 

@@ -10,8 +10,8 @@ from isac_ros.bags.reader import Bag
 from isac_ros.bags.topics import ROADS, Topic
 from isac_ros.evaluation.history import roads_of
 from isac_ros.frames import nanoseconds
-from isac_ros.nodes.leader import LeaderNode
 from isac_ros.nodes.markers import publish_roads
+from isac_ros.nodes.runtime.leader import LeaderNode
 from isac_ros.topology import in_lockstep
 
 _RESOLUTION = 0.002

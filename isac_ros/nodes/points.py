@@ -7,9 +7,9 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import PointCloud2
 
 from isac_ros.drivers.points import PointsAdapter
-from isac_ros.nodes.base import GraphNode
-from isac_ros.nodes.convert import get_time
-from isac_ros.nodes.inlet import Gaps, with_info
+from isac_ros.nodes.runtime.base import GraphNode
+from isac_ros.nodes.runtime.convert import get_time
+from isac_ros.nodes.runtime.inlet import Gaps, with_info
 
 _SILENCE = 5.0
 

@@ -4,7 +4,7 @@ from isac_ros.bags.topics import Topic
 from isac_ros.bags.writer import BagWriter
 from isac_ros.errors import InputError
 from isac_ros.frames import Status
-from isac_ros.nodes.listener import ListenerNode
+from isac_ros.nodes.runtime.listener import ListenerNode
 from isac_ros.topology import is_led
 from isac_ros.topology.listeners import RECORDED
 

@@ -4,7 +4,7 @@ import time
 
 from isac_ros.drivers.recordings import Player, Recorder
 from isac_ros.frames import Frame, Iq, Status
-from isac_ros.nodes.base import GraphNode
+from isac_ros.nodes.runtime.base import GraphNode
 from isac_ros.topology import nodes_to_start
 
 _WAIT = 20.0

@@ -5,8 +5,8 @@ import os
 import time
 
 from isac_ros.frames import Frame
-from isac_ros.nodes.base import GraphNode
-from isac_ros.nodes.inlet import DdsInlet, LocalInlet
+from isac_ros.nodes.runtime.base import GraphNode
+from isac_ros.nodes.runtime.inlet import DdsInlet, LocalInlet
 from isac_ros.stages.base import StageRunner
 from isac_ros.topology import has_world, in_lockstep
 from isac_ros.topology.ports import BEAMS

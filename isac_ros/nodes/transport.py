@@ -3,7 +3,7 @@
 import os
 import shutil
 
-from isac_ros.paths import share_directory
+from isac_ros.common.paths import share_directory
 
 _VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 _LEAST_FREE, _AMPLE = 48 << 20, 512 << 20

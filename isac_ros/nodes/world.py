@@ -2,9 +2,9 @@
 
 from contextlib import ExitStack
 
-from isac_ros.nodes.leader import LeaderNode
 from isac_ros.nodes.markers import publish_roads
-from isac_ros.nodes.process import Process
+from isac_ros.nodes.runtime.leader import LeaderNode
+from isac_ros.nodes.runtime.process import Process
 from isac_ros.world.traffic import open_traffic
 
 

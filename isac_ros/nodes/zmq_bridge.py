@@ -4,7 +4,7 @@ import time
 
 from isac_ros.drivers.bridge import Bridge
 from isac_ros.frames import Beams, Frame, Status
-from isac_ros.nodes.base import GraphNode
+from isac_ros.nodes.runtime.base import GraphNode
 from isac_ros.stages.checks import clean_beams
 
 _POLLS_IN_A_FRAME = 5

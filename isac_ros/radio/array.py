@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel, summing
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel, summing
 from isac_ros.radio.geometry import Point, range_of
 from isac_ros.settings.radio import ArraySettings
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.radio.array import AntennaArray
 from isac_ros.settings.radio import SPEED_OF_LIGHT
 

@@ -13,9 +13,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from isac_ros.common.numerics import FrameRandom, kernel
 from isac_ros.errors import InputError
 from isac_ros.frames import CONE, Array, Beams, Detections, Vehicles
-from isac_ros.numerics import FrameRandom, kernel
 from isac_ros.radio.array import respond
 from isac_ros.radio.bounds import resolution
 from isac_ros.radio.budget import Budget

@@ -9,8 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import AZIMUTH, CONE, Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.settings.radio import StationSettings
 
 Point = tuple[float, float, float]

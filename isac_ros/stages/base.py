@@ -9,9 +9,9 @@ from typing import Any
 
 from isac_ros.errors import RunError
 from isac_ros.frames import Frame, conform
-from isac_ros.graph import NodeSpec
 from isac_ros.settings.scenario import Scenario
 from isac_ros.stages.synchroniser import Inbox, Synchroniser
+from isac_ros.topology.graph import NodeSpec
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from isac_ros.common.numerics import FrameRandom
 from isac_ros.frames import Array, Combiners, Sounding, Vehicles
-from isac_ros.numerics import FrameRandom
 from isac_ros.radio.beacons import (
     FRAME_DRAWS,
     VEHICLE_DRAWS,

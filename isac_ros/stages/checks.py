@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel, summing
 from isac_ros.frames import AZIMUTH, CONE, Access, Array, Beams, Detections, Frame, Tracks, layout
-from isac_ros.numerics import inner, kernel, summing
 
 SomeFrame = TypeVar("SomeFrame", bound=Frame)
 

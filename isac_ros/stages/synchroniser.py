@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from isac_ros.frames import Frame, nanoseconds
-from isac_ros.graph import Port
+from isac_ros.topology.graph import Port
 
 
 class Inbox(dict[str, list[Any]]):

@@ -8,10 +8,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from isac_ros.common.numerics import FrameRandom
 from isac_ros.evaluation.charts import Chart
 from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import Array, Vehicles
-from isac_ros.numerics import FrameRandom
 from isac_ros.radio.array import gains
 from isac_ros.radio.budget import OUTAGE_RATE, Budget, rate
 from isac_ros.radio.geometry import Site, ranges

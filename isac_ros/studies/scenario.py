@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from isac_ros import preflight
 from isac_ros.errors import InputError
+from isac_ros.running import preflight
 from isac_ros.scenario import Scenario, override
 from isac_ros.simulation import simulate
 from isac_ros.studies.base import Study, Trial

@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from isac_ros.errors import InputError
-from isac_ros.graph import NodeSpec
 from isac_ros.settings.scenario import Scenario
+from isac_ros.topology.graph import NodeSpec
 from isac_ros.topology.listeners import attach
 from isac_ros.topology.modes import (
     has_world,

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from isac_ros.frames import Beams, Iq, Status, Vehicles
-from isac_ros.graph import NodeSpec, Port
 from isac_ros.settings.scenario import Scenario
+from isac_ros.topology.graph import NodeSpec, Port
 
 LISTENERS = ("recorder", "live")
 """Executables that only listen, and have no stage."""

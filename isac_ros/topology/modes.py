@@ -1,7 +1,7 @@
 """What kind of run a scenario describes."""
 
-from isac_ros.graph import NodeSpec
 from isac_ros.settings.scenario import Scenario
+from isac_ros.topology.graph import NodeSpec
 
 
 def has_world(scenario: Scenario) -> bool:

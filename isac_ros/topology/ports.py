@@ -15,7 +15,7 @@ from isac_ros.frames import (
     Tracks,
     Vehicles,
 )
-from isac_ros.graph import Port
+from isac_ros.topology.graph import Port
 
 VEHICLES = Port("vehicles", Vehicles)
 DETECTIONS = Port("detections", Detections)

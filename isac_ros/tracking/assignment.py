@@ -15,8 +15,8 @@ from typing import get_args
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel
 from isac_ros.settings.identity import Cost
 from isac_ros.tracking.measurement import invert, mahalanobis
 

@@ -13,8 +13,8 @@ from typing import Protocol
 import numpy as np
 from scipy.special import chdtri
 
+from isac_ros.common.numerics import kernel, wrap
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel, wrap
 from isac_ros.settings.tracker import TrackerSettings
 from isac_ros.tracking.measurement import invert, locate, log_density, mahalanobis, project
 

@@ -14,8 +14,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.tracking.association import Candidates
 from isac_ros.tracking.filters import Filter
 from isac_ros.tracking.motion import MotionModel

@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.tracking.mixture import SIZE, Mixture
 from isac_ros.tracking.motion import advance, sandwich
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import CONE, Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.radio.geometry import Site
 
 

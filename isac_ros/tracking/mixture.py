@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel, wrap
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel, wrap
 from isac_ros.tracking.filters import kalman_update
 from isac_ros.tracking.measurement import cross_and_spread, observe
 

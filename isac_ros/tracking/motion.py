@@ -15,8 +15,8 @@ from typing import Protocol
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.settings.tracker import TrackerSettings
 
 TURN_RATE_STD = 0.1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel, wrap
 from isac_ros.frames import Array, Detections
-from isac_ros.numerics import kernel, wrap
 
 _SAME = 30.0
 """Squared Mahalanobis distance; two echoes of one point exceed it once in 700,000 times."""

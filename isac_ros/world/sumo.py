@@ -17,9 +17,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from isac_ros.common.paths import share_directory
 from isac_ros.errors import InputError, RunError
 from isac_ros.frames import PEDESTRIAN, SECOND, Array, Vehicles, nanoseconds
-from isac_ros.paths import share_directory
 from isac_ros.settings.world import SumoSettings
 from isac_ros.world.kinds import Body, body_of
 from isac_ros.world.motion import Cast, Interval

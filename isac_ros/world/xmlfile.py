@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from xml.parsers import expat
 
+from isac_ros.common.textfile import MEGABYTE, decode, read_bytes
 from isac_ros.errors import InputError
-from isac_ros.textfile import MEGABYTE, decode, read_bytes
 
 MAX_DEPTH = 64
 _CHUNK = 1 << 22

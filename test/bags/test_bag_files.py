@@ -24,8 +24,8 @@ from isac_ros.bags.messages import encode_clock
 from isac_ros.bags.reader import Bag
 from isac_ros.bags.topics import CLOCK
 from isac_ros.bags.writer import BagWriter
-from isac_ros.cdr import stamp_of
 from isac_ros.cli import main
+from isac_ros.common.cdr import stamp_of
 from isac_ros.errors import InputError
 from isac_ros.scenario import load_scenario
 from isac_ros.simulation import simulate

@@ -24,7 +24,7 @@ from websockets.sync.client import connect
 from isac_ros.bags.reader import Bag
 from isac_ros.cli import main
 from isac_ros.frames import Access, Beams, Detections, Tracks, nanoseconds
-from isac_ros.nodes.convert import message_type
+from isac_ros.nodes.runtime.convert import message_type
 
 LAST_SECOND = 100
 """Frames."""

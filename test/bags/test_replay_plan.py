@@ -16,13 +16,13 @@ from isac_ros.bags.playlist import Playlist
 from isac_ros.bags.reader import Bag
 from isac_ros.bags.replay import replay_scenario
 from isac_ros.bags.storage import Message
-from isac_ros.cdr import encode, stamp_of
 from isac_ros.cli import main
+from isac_ros.common.cdr import encode, stamp_of
 from isac_ros.errors import InputError
 from isac_ros.frames import Access, Detections, Vehicles
-from isac_ros.graph import Port
 from isac_ros.scenario import load_scenario, shipped_scenarios
 from isac_ros.topology import topology
+from isac_ros.topology.graph import Port
 
 DETECTIONS, ACCESS = "/rsu0/detections", "/rsu0/access"
 MEASURED = (DETECTIONS, ACCESS, "/rsu0/scan", "/vehicles")

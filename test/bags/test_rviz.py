@@ -7,7 +7,7 @@ import yaml
 
 from isac_ros.bags.topics import MARKERS, ROADS
 from isac_ros.errors import InputError
-from isac_ros.launch_arguments import rviz_command
+from isac_ros.running.launch_arguments import rviz_command
 
 
 def test_rviz_gets_a_configuration_that_listens_as_the_markers_are_published(tmp_path, monkeypatch):

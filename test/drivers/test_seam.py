@@ -15,7 +15,7 @@ from support.processes import ISAC, node, wait_until
 from support.samples import SMALL, Bench
 
 from isac_ros.frames import Beams, DelayDoppler, Detections, Iq, Status, Tracks, nanoseconds
-from isac_ros.nodes.convert import message_type, set_time
+from isac_ros.nodes.runtime.convert import message_type, set_time
 from isac_ros.radio.geometry import Site
 
 SETTINGS = [f"{key.replace('__', '.')}={value}" for key, value in SMALL.items()]

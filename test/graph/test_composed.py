@@ -8,7 +8,7 @@ from support import scenes
 from support.processes import node, wait_until
 
 from isac_ros.frames import SECOND, Access, Beams, Detections, Vehicles
-from isac_ros.nodes.convert import message_type
+from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.scenario import load_scenario
 from isac_ros.topology import processes
 

@@ -12,9 +12,9 @@ from support.processes import ISAC, node, wait_until
 from visualization_msgs.msg import MarkerArray
 
 from isac_ros import frames
+from isac_ros.common.paths import share_directory
 from isac_ros.frames import Access, Detections, Tracks, nanoseconds
-from isac_ros.nodes.convert import message_type
-from isac_ros.paths import share_directory
+from isac_ros.nodes.runtime.convert import message_type
 
 
 def test_every_message_has_a_frame_with_the_same_fields():

@@ -10,7 +10,7 @@ from support.expectations import summary
 from support.processes import ISAC, wait_until
 
 from isac_ros.frames import Links
-from isac_ros.nodes.convert import message_type
+from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.scenario import load_scenario
 from isac_ros.simulation import simulate
 

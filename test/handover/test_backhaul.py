@@ -11,15 +11,15 @@ from rclpy.serialization import deserialize_message, serialize_message
 from support.messages import from_message, to_message
 
 from isac_ros.frames import SECOND, Backhaul, Detections, Tracks
-from isac_ros.graph import Port
 from isac_ros.handover.channel import Channel
 from isac_ros.handover.wire import pack, serialised_size, unpack
-from isac_ros.nodes.convert import message_type
+from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.scenario import load_scenario
 from isac_ros.settings.handover import HandoverSettings
 from isac_ros.stages.base import StageRunner
 from isac_ros.stages.synchroniser import Synchroniser
 from isac_ros.topology import topology
+from isac_ros.topology.graph import Port
 
 NAMES = st.lists(st.text("abcß.1", min_size=1, max_size=9), max_size=4)
 ESTIMATE = pack(np.array([[-70, 0, 30, 0.0]]), np.eye(4)[None] / 100, np.array([0]))

@@ -13,7 +13,7 @@ import pytest
 
 from isac_ros.scenario import load_scenario, override, shipped_scenarios
 from isac_ros.simulation import simulate
-from isac_ros.studies.plan import BUILT_IN, find_study
+from isac_ros.studies.running.plan import BUILT_IN, find_study
 
 FIGURES = Path(__file__).with_name("figures.json")
 OF_THE_MACHINE = ("latency_p50", "latency_p99", "realtime_factor", "dropped")

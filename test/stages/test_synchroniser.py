@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isac_ros.frames import Frame, nanoseconds
-from isac_ros.graph import Port
 from isac_ros.stages.synchroniser import Synchroniser
+from isac_ros.topology.graph import Port
 
 PORTS = (Port("a", Frame, depth=20), Port("b", Frame, depth=20), Port("c", Frame, previous=True))
 

@@ -15,7 +15,7 @@ from isac_ros.cli import main
 from isac_ros.drivers.recordings import Player
 from isac_ros.radio.waveform.detector import Detector
 from isac_ros.scenario import load_scenario
-from isac_ros.studies.journal import Journal
+from isac_ros.studies.running.journal import Journal
 
 V1 = Path(__file__).with_name("v1")
 

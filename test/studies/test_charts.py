@@ -5,7 +5,7 @@ import math
 import pytest
 
 from isac_ros.studies.base import Trial, mean_lines
-from isac_ros.studies.plan import find_study
+from isac_ros.studies.running.plan import find_study
 
 
 def test_a_line_is_the_mean_without_gaps_and_a_scheme_without_the_curve_has_none():

@@ -12,7 +12,7 @@ from support.processes import ISAC, wait_until
 
 from isac_ros.cli import main
 from isac_ros.scenario import Scenario
-from isac_ros.studies.journal import fingerprint
+from isac_ros.studies.running.journal import fingerprint
 
 DICE = '''
 import os, time

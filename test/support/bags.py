@@ -11,7 +11,7 @@ from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 
 from isac_ros import frames
 from isac_ros.cli import main
-from isac_ros.nodes.convert import message_type
+from isac_ros.nodes.runtime.convert import message_type
 from support.messages import from_message
 
 

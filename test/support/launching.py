@@ -9,8 +9,8 @@ from launch.actions import IncludeLaunchDescription
 from launch_testing.actions import ReadyToTest
 from launch_testing.asserts import assertExitCodes
 
-from isac_ros.paths import share_directory
-from isac_ros.supervisor import claim_domain
+from isac_ros.common.paths import share_directory
+from isac_ros.running.supervisor import claim_domain
 
 _held = ExitStack()
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from isac_ros.frames import Frame, conform, layout
-from isac_ros.nodes.convert import get_time, message_type, set_time
+from isac_ros.nodes.runtime.convert import get_time, message_type, set_time
 
 _TYPE_CODES = {"f8": "d", "f4": "f", "c8": "f", "i4": "i", "u4": "I", "u1": "B", "u8": "Q"}
 

@@ -9,7 +9,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile
 
 from isac_ros.frames import SECOND
-from isac_ros.nodes.convert import message_type
+from isac_ros.nodes.runtime.convert import message_type
 from support.messages import from_message, to_message
 from support.processes import wait_until
 

@@ -8,7 +8,7 @@ from support.samples import EXACT, SMALL, Bench, accuracy, false_alarms, lab
 
 from isac_ros.errors import InputError
 from isac_ros.frames import Iq
-from isac_ros.preflight import check
+from isac_ros.running.preflight import check
 from isac_ros.simulation import simulate
 
 both = pytest.mark.parametrize("modulation", ["ofdm", "otfs"])

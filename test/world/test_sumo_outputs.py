@@ -3,7 +3,7 @@
 import pytest
 
 from isac_ros.cli import main
-from isac_ros.paths import share_directory
+from isac_ros.common.paths import share_directory
 
 OPTIONS = """
 <fcd-output value="fcd.xml"/><tripinfo value="{folder}/trips.xml"/><log value="run.log"/>

@@ -2,8 +2,8 @@ import os
 
 import pytest
 
+from isac_ros.common.textfile import read_text
 from isac_ros.errors import InputError
-from isac_ros.textfile import read_text
 
 TEXT = "name: Straße\nseed: 1\n"
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from world_samples import follow, play
 
+from isac_ros.common.paths import share_directory
 from isac_ros.errors import InputError, RunError
 from isac_ros.frames import BICYCLE, PEDESTRIAN, VEHICLE
-from isac_ros.paths import share_directory
 from isac_ros.settings.world import WorldSettings
 from isac_ros.world.traffic import Traffic, check_world
 

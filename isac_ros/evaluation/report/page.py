@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from isac_ros import __version__
+from isac_ros.common.textfile import write_text
 from isac_ros.evaluation.charts import Chart
-from isac_ros.textfile import write_text
 
 _HERE = Path(__file__).parent
 # The browser itself then refuses every request that the page might make.

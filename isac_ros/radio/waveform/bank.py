@@ -16,8 +16,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.radio.waveform import symbols
 from isac_ros.radio.waveform.numerology import Numerology
 

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel
 from isac_ros.radio.waveform.bank import FilterBank
 from isac_ros.radio.waveform.directions import Directions
 from isac_ros.radio.waveform.numerology import Numerology

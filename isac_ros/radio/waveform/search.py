@@ -14,8 +14,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel
 from isac_ros.radio.waveform.bank import FIRST_DELAY, FilterBank
 from isac_ros.radio.waveform.directions import DENSITY, Directions
 from isac_ros.radio.waveform.numerology import Numerology

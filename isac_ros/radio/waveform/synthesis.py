@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from isac_ros.common.numerics import FrameRandom
 from isac_ros.frames import VEHICLE, Array, Beams, Iq
-from isac_ros.numerics import FrameRandom
 from isac_ros.radio.budget import Budget
 from isac_ros.radio.echoes import Scene
 from isac_ros.radio.geometry import Site, ranges

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.radio.geometry import Site
 from isac_ros.tracking.measurement import sensor
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.tracking.association import ANY_TRACK, gated_pairs
 from isac_ros.tracking.bp.coverage import edge, mass_inside, spread_along
 from isac_ros.tracking.bp.loopy import marginals

@@ -12,8 +12,8 @@ The marginals are exact where the graph of pairs has no loop.
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel
 
 _MAX_ITERATIONS = 200
 _TOLERANCE = 1e-8

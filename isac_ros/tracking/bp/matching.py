@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 
 _GATE = 20.0
 """Squared Mahalanobis distance of two estimates of one vehicle: exceeded once in 2,000."""

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 from isac_ros.tracking.bp.coverage import HALF_VIEW, MAX_RANGE, edge
 from isac_ros.tracking.filters import kalman_update
 from isac_ros.tracking.measurement import locate

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from isac_ros.common.numerics import FrameRandom, kernel, wrap
 from isac_ros.frames import Array
-from isac_ros.numerics import FrameRandom, kernel, wrap
 from isac_ros.radio.geometry import Site
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.tracking.bp.coverage import edge

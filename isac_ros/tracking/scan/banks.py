@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel
 from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.association import Candidates
 from isac_ros.tracking.imm import Belief

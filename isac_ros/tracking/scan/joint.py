@@ -10,8 +10,8 @@ Probabilistic Data Association") sums over all assignments; GNN takes the heavie
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import inner, kernel
 
 MAX_EXACT = 10
 """JPDA is exact for a cluster with up to this many shared echoes, whatever its number of tracks."""

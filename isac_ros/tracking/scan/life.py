@@ -13,8 +13,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel
 from isac_ros.tracking.scan.joint import MAX_WEIGHT
 
 EXISTENCE, DETECTION, COASTING, HITS, ID = range(5)

@@ -14,8 +14,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import inner, kernel, wrap
 from isac_ros.frames import CONE, Array
-from isac_ros.numerics import inner, kernel, wrap
 from isac_ros.tracking.measurement import invert
 from isac_ros.tracking.motion import TURN_RATE_STD
 

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.numerics import kernel
 from isac_ros.settings.radio import SPEED_OF_LIGHT
 from isac_ros.settings.scenario import Scenario
 

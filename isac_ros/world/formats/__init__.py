@@ -2,9 +2,9 @@
 
 import re
 
+from isac_ros.common.textfile import MEGABYTE
 from isac_ros.errors import InputError
 from isac_ros.settings.world import TableSettings, WorldSettings
-from isac_ros.textfile import MEGABYTE
 from isac_ros.world.formats.commonroad import read_commonroad
 from isac_ros.world.formats.fcd import read_fcd
 from isac_ros.world.formats.table import read_table

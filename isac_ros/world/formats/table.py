@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from isac_ros.common.textfile import MEGABYTE, read_text
 from isac_ros.errors import InputError
 from isac_ros.frames import Array
 from isac_ros.settings.world import TableSettings
-from isac_ros.textfile import MEGABYTE, read_text
 from isac_ros.world.formats.cells import CellError, decimal_mark, parse_numbers
 from isac_ros.world.formats.delimited import (
     DELIMITERS,

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from isac_ros.nodes.convert import set_time
-from isac_ros.nodes.inlet import Inlet
+from isac_ros.nodes.runtime.convert import set_time
+from isac_ros.nodes.runtime.inlet import Inlet
 
 _SILENCE = 3.0
 """s without a message, beyond a frame period, after which an input is called silent."""

@@ -17,17 +17,17 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 
-from isac_ros.cdr import decode, encode
+from isac_ros.common.cdr import decode, encode
 from isac_ros.errors import InputError, RunError
 from isac_ros.frames import Frame, Status
-from isac_ros.graph import NodeSpec, Port
-from isac_ros.nodes.convert import message_type
-from isac_ros.nodes.diagnostics import Diagnostics
-from isac_ros.nodes.inlet import DdsInlet, Inlet, LocalInlet, take
-from isac_ros.nodes.outlet import Outlet
-from isac_ros.nodes.parameters import declare_settings
-from isac_ros.nodes.process import Process
+from isac_ros.nodes.runtime.convert import message_type
+from isac_ros.nodes.runtime.diagnostics import Diagnostics
+from isac_ros.nodes.runtime.inlet import DdsInlet, Inlet, LocalInlet, take
+from isac_ros.nodes.runtime.outlet import Outlet
+from isac_ros.nodes.runtime.parameters import declare_settings
+from isac_ros.nodes.runtime.process import Process
 from isac_ros.topology import in_lockstep, is_led, topology
+from isac_ros.topology.graph import NodeSpec, Port
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

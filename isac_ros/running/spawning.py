@@ -14,10 +14,10 @@ from multiprocessing.process import BaseProcess
 from setproctitle import setproctitle
 
 from isac_ros import plugins
-from isac_ros.graph import NodeSpec
 from isac_ros.scenario import Scenario, load_scenario
 from isac_ros.stages.base import has_stage, stage_class
 from isac_ros.topology import parameters
+from isac_ros.topology.graph import NodeSpec
 from isac_ros.world.traffic import forget_checked
 
 ENDINGS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

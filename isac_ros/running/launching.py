@@ -10,18 +10,18 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from isac_ros.errors import InputError, RunError
-from isac_ros.graph import NodeSpec
-from isac_ros.launch_arguments import (
+from isac_ros.running.launch_arguments import (
     ARGUMENTS,
     REPLAY_ARGUMENTS,
     replay_from,
     rviz_command,
     scenario_from,
 )
-from isac_ros.preflight import prepare
+from isac_ros.running.preflight import prepare
+from isac_ros.running.supervisor import CLEAN_ENDS
 from isac_ros.settings.scenario import Scenario
-from isac_ros.supervisor import CLEAN_ENDS
 from isac_ros.topology import is_expendable, parameters, processes
+from isac_ros.topology.graph import NodeSpec
 
 _GRACE = "20"
 """s between SIGINT and SIGTERM at shutdown; a CARLA world has actors to remove."""

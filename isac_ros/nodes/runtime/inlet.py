@@ -11,10 +11,10 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from isac_ros.cdr import Decoder, stamp_of
+from isac_ros.common.cdr import Decoder, stamp_of
 from isac_ros.frames import Frame
-from isac_ros.graph import Port
-from isac_ros.nodes.convert import message_type
+from isac_ros.nodes.runtime.convert import message_type
+from isac_ros.topology.graph import Port
 
 Deliver = Callable[[str, Frame], None]
 

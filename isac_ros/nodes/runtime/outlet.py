@@ -4,11 +4,11 @@ import time
 
 from rclpy.node import Node
 
-from isac_ros.cdr import Encoder
+from isac_ros.common.cdr import Encoder
 from isac_ros.frames import Frame
-from isac_ros.graph import Port
-from isac_ros.nodes.convert import message_type
-from isac_ros.nodes.process import Process
+from isac_ros.nodes.runtime.convert import message_type
+from isac_ros.nodes.runtime.process import Process
+from isac_ros.topology.graph import Port
 
 
 class Outlet:

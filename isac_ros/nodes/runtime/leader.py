@@ -7,11 +7,11 @@ from rosgraph_msgs.msg import Clock
 
 from isac_ros.errors import RunError
 from isac_ros.frames import SECOND, Frame, Status, nanoseconds
-from isac_ros.graph import Port
-from isac_ros.nodes.base import GraphNode
-from isac_ros.nodes.convert import set_time
-from isac_ros.nodes.process import Process
+from isac_ros.nodes.runtime.base import GraphNode
+from isac_ros.nodes.runtime.convert import set_time
+from isac_ros.nodes.runtime.process import Process
 from isac_ros.topology import in_lockstep, is_expendable, nodes_to_start
+from isac_ros.topology.graph import Port
 
 _TRAILING_FRAMES = 20
 """How far, in lockstep, nodes outside the beam loop may fall behind."""

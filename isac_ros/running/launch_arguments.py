@@ -4,8 +4,8 @@ import shlex
 import shutil
 from collections.abc import Mapping
 
+from isac_ros.common.paths import share_directory
 from isac_ros.errors import InputError
-from isac_ros.paths import share_directory
 from isac_ros.scenario import Scenario, load_scenario, override
 
 ARGUMENTS = {

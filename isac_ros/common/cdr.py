@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from isac_ros.common.paths import share_directory
 from isac_ros.frames import SECOND, Frame, layout, per_kind
-from isac_ros.paths import share_directory
 
 _LITTLE, _BIG = b"\0\1", b"\0\0"
 _START = 4

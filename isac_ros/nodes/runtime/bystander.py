@@ -4,7 +4,7 @@ import os
 import time
 
 from isac_ros.frames import nanoseconds
-from isac_ros.nodes.inlet import DdsInlet, Inlet
+from isac_ros.nodes.runtime.inlet import DdsInlet, Inlet
 from isac_ros.settings.scenario import Scenario
 from isac_ros.topology import in_lockstep, is_led
 

@@ -14,10 +14,10 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from isac_ros.errors import InputError, RunError, require
-from isac_ros.spawning import follow_parent
+from isac_ros.running.spawning import follow_parent
 from isac_ros.studies.base import Trial
-from isac_ros.studies.journal import Journal, fingerprint
-from isac_ros.studies.plan import Case, find_study
+from isac_ros.studies.running.journal import Journal, fingerprint
+from isac_ros.studies.running.plan import Case, find_study
 
 _IN_FLIGHT = 4
 """Tasks handed out for each worker, so that none waits and a big study holds few at a time."""

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from isac_ros.common.textfile import write_text
 from isac_ros.evaluation.charts import Chart
 from isac_ros.evaluation.report.study import write_study_report
 from isac_ros.evaluation.summary import write_json
 from isac_ros.settings.base import Settings
 from isac_ros.studies.base import Study, Trial
-from isac_ros.studies.plan import Case
-from isac_ros.textfile import write_text
+from isac_ros.studies.running.plan import Case
 
 FORMAT_VERSION = 1
 _MAX_DRAWN_POINTS = 4

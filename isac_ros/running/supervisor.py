@@ -15,9 +15,8 @@ from pathlib import Path
 import yaml
 
 from isac_ros.errors import InputError, RunError
-from isac_ros.graph import NodeSpec
+from isac_ros.running.spawning import ENDINGS, Spawner
 from isac_ros.settings.scenario import Scenario
-from isac_ros.spawning import ENDINGS, Spawner
 from isac_ros.topology import (
     is_expendable,
     is_led,
@@ -26,6 +25,7 @@ from isac_ros.topology import (
     processes,
     topology,
 )
+from isac_ros.topology.graph import NodeSpec
 
 log = logging.getLogger(__name__)
 

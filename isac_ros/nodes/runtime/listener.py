@@ -10,11 +10,11 @@ from rclpy.qos import QoSProfile
 
 from isac_ros.bags import topics
 from isac_ros.bags.topics import Topic
-from isac_ros.cdr import stamp_of
-from isac_ros.graph import Port
-from isac_ros.nodes.base import LATCHED, GraphNode
-from isac_ros.nodes.bystander import Bystander
-from isac_ros.nodes.inlet import DdsInlet, Inlet
+from isac_ros.common.cdr import stamp_of
+from isac_ros.nodes.runtime.base import LATCHED, GraphNode
+from isac_ros.nodes.runtime.bystander import Bystander
+from isac_ros.nodes.runtime.inlet import DdsInlet, Inlet
+from isac_ros.topology.graph import Port
 
 _BESIDE_THE_PORTS = (topics.CLOCK, topics.DIAGNOSTICS, topics.MARKERS, topics.ROADS)
 _DEPTH = 200

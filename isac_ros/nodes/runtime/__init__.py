@@ -1,0 +1,1 @@
+"""What all nodes are built from: ports, parameters, diagnostics, start and end."""

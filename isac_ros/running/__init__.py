@@ -1,0 +1,1 @@
+"""Starting and watching the processes of a run: checks, supervisor and launch glue."""
