@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from isac_ros.air.echoes import EchoModel
+from isac_ros.air.samples import Synthesiser
 from isac_ros.frames import Beams, Iq
-from isac_ros.radio.echoes import EchoModel
-from isac_ros.radio.waveform.detector import Detector
-from isac_ros.radio.waveform.synthesis import Synthesiser
+from isac_ros.receiver.detector import Detector
 from isac_ros.running.supervisor import claim_domain
 from isac_ros.scenario import Scenario, load_scenario
 from isac_ros.topology import IQ

@@ -14,7 +14,7 @@ from filterpy.kalman import IMMEstimator, KalmanFilter
 from threadpoolctl import threadpool_limits
 
 from isac_ros.frames import CONE, Array
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.scenario import Scenario, override
 from isac_ros.tracking.association import certain
 from isac_ros.tracking.imm import Belief

@@ -18,7 +18,7 @@ from isac_ros.beams.predictive import aimed
 from isac_ros.frames import Array, Beams, nanoseconds
 from isac_ros.radio.array import gains
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 

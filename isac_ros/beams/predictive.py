@@ -9,7 +9,7 @@ import numpy as np
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import SECOND, Array, Beams, Tracks
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.geometry import Site, measure, target_point
+from isac_ros.radio.site import Site, measure, target_point
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.motion import propagate

@@ -8,7 +8,7 @@ from isac_ros.beams.predictive import PredictiveBeamformer
 from isac_ros.beams.taper import best_taper, tabulate
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array, Tracks
-from isac_ros.radio.geometry import range_of, ranges, target_point
+from isac_ros.radio.site import range_of, ranges, target_point
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 

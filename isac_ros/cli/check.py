@@ -8,11 +8,11 @@ import numpy as np
 
 from isac_ros.cli.arguments import add_scenario, scenario_from
 from isac_ros.frames import BICYCLE, PEDESTRIAN, SECOND, VEHICLE, Array, Vehicles
-from isac_ros.radio.geometry import Site
+from isac_ros.planning.placement import suggest_station
+from isac_ros.radio.site import Site
 from isac_ros.running import preflight
 from isac_ros.scenario import Scenario
 from isac_ros.topology import nodes_to_start
-from isac_ros.world.placement import suggest_station
 from isac_ros.world.traffic import Traffic
 
 _PERIOD = 0.1

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from isac_ros.errors import InputError
-from isac_ros.radio.layout import Layout, rank_layouts
+from isac_ros.planning.array_shapes import Layout, rank_layouts
 
 FORMAT_VERSION = 1
 

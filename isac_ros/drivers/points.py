@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from isac_ros.errors import InputError
 from isac_ros.frames import CONE, Array, Detections
-from isac_ros.radio.geometry import Site, ranges
+from isac_ros.radio.site import Site, ranges
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from isac_ros.errors import InputError
-from isac_ros.radio.waveform.numerology import Numerology
+from isac_ros.radio.numerology import Numerology
 from isac_ros.settings.scenario import Scenario
 from isac_ros.topology.graph import NodeSpec
 

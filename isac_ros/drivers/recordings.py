@@ -19,7 +19,7 @@ from isac_ros.common.textfile import MEGABYTE, read_text
 from isac_ros.drivers.stream import COUNTS, Framer, StreamFormat
 from isac_ros.errors import InputError, RunError, require
 from isac_ros.frames import Array, Iq, conform, nanoseconds
-from isac_ros.radio.waveform.numerology import Numerology
+from isac_ros.radio.numerology import Numerology
 from isac_ros.settings.scenario import Scenario
 
 FORMAT_VERSION = "1.0.0"

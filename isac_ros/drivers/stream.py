@@ -14,8 +14,8 @@ from scipy import fft
 
 from isac_ros.errors import InputError
 from isac_ros.frames import Array, Beams
-from isac_ros.radio.waveform import symbols
-from isac_ros.radio.waveform.numerology import Numerology
+from isac_ros.radio import symbols
+from isac_ros.radio.numerology import Numerology
 from isac_ros.settings.scenario import Scenario
 
 COUNTS = 64

@@ -11,7 +11,7 @@ from isac_ros.evaluation.gospa import gospa
 from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import Array, Links, Tracks, Vehicles, nanoseconds
 from isac_ros.handover.wire import serialised_size
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.bp.coverage import covered, view
 

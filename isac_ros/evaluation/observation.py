@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from isac_ros.air.links import Reception
 from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array, Beams, Links, Tracks, Vehicles
-from isac_ros.radio.links import Reception
 
 
 @dataclass

@@ -117,7 +117,7 @@ class Results:
     def _nobody_covered(self) -> str:
         if not self._summary.places:
             return "No user was ever covered: the world had none. See the settings users and world."
-        from isac_ros.world.placement import suggest_station
+        from isac_ros.planning.placement import suggest_station
 
         place = suggest_station(np.array(self._summary.places))
         settings = " ".join(f"'stations.0.{key}={value}'" for key, value in place.items())

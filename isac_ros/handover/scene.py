@@ -13,7 +13,7 @@ from isac_ros.common.numerics import kernel
 from isac_ros.frames import SECOND, Array, Backhaul, Detections, Tracks, nanoseconds
 from isac_ros.handover.channel import Channel
 from isac_ros.handover.wire import pack, pack_echoes, unpack
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.tracking.bp.coverage import edge, view
 from isac_ros.tracking.bp.model import DECLARED, Targets

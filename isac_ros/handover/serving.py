@@ -25,7 +25,7 @@ from isac_ros.common.numerics import kernel
 from isac_ros.frames import SECOND, Access, Array, Backhaul, Roles, Tracks, nanoseconds
 from isac_ros.handover.roles import askers
 from isac_ros.handover.wire import pack, unpack
-from isac_ros.radio.geometry import Site, neighbours
+from isac_ros.radio.site import Site, neighbours
 from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.bp.coverage import outlook, view
 from isac_ros.tracking.motion import propagate

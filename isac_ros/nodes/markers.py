@@ -16,7 +16,7 @@ from isac_ros.evaluation.observation import Observation, StationView
 from isac_ros.frames import Array, Vehicles
 from isac_ros.nodes.runtime.base import LATCHED
 from isac_ros.nodes.runtime.convert import set_time
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.measurement import locate, sensor
 

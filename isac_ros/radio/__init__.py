@@ -1,1 +1,1 @@
-"""Arrays, propagation and echoes."""
+"""Physics that a station and the simulated air share: arrays, sites, budgets and waveforms."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel, summing
 from isac_ros.frames import Array
-from isac_ros.radio.geometry import Point, range_of
+from isac_ros.radio.site import Point, range_of
 from isac_ros.settings.radio import ArraySettings
 
 

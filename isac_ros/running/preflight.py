@@ -4,10 +4,10 @@ import os
 import socket
 
 from isac_ros import plugins
+from isac_ros.air.echoes import EchoModel
 from isac_ros.drivers.preflight import check_radio
 from isac_ros.errors import InputError, require
 from isac_ros.evaluation.results import make_directory
-from isac_ros.radio.echoes import EchoModel
 from isac_ros.scenario import Scenario, override
 from isac_ros.topology import has_world, nodes_to_start
 from isac_ros.world.traffic import check_world, reach_world

@@ -13,7 +13,7 @@ from isac_ros.radio.beacons import (
     SubArrays,
     complex_normal,
 )
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.stages.base import Outbox
 from isac_ros.stages.beacon_checks import clean_combiners
 from isac_ros.stages.sensing import SensingStage

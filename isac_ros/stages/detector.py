@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from isac_ros.frames import Detections, Frame, layout, nanoseconds
-from isac_ros.radio.waveform.detector import Detector
+from isac_ros.receiver.detector import Detector
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.synchroniser import Inbox
 

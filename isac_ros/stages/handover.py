@@ -9,7 +9,7 @@ from isac_ros.handover.channel import Channel
 from isac_ros.handover.scene import Peer, as_tracks, build_tracker
 from isac_ros.handover.serving import SURVEY_VARIANCE, Serving
 from isac_ros.handover.wire import is_sound
-from isac_ros.radio.geometry import Site, neighbours
+from isac_ros.radio.site import Site, neighbours
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_detections, clean_tracks
 from isac_ros.stages.synchroniser import Inbox

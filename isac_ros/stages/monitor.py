@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Callable
 
+from isac_ros.air.links import Downlink, beam_lifetime, quality
 from isac_ros.evaluation.observation import Observation, StationView
 from isac_ros.evaluation.summary import Summary
 from isac_ros.frames import Beams, Links, Vehicles
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.geometry import Site
-from isac_ros.radio.links import Downlink, beam_lifetime, quality
+from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_beams, clean_tracks

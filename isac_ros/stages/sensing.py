@@ -1,11 +1,11 @@
 """Sensing: truth and the beams in the air become echoes and uplink fixes."""
 
+from isac_ros.air.echoes import EchoModel
+from isac_ros.air.links import beam_lifetime
+from isac_ros.air.uplink import Uplink
 from isac_ros.beams.illumination import transmit_gain
 from isac_ros.frames import Beams, Frame
-from isac_ros.radio.echoes import EchoModel
-from isac_ros.radio.geometry import Site, neighbours
-from isac_ros.radio.links import beam_lifetime
-from isac_ros.radio.uplink import Uplink
+from isac_ros.radio.site import Site, neighbours
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_beams
 from isac_ros.stages.synchroniser import Inbox
@@ -26,7 +26,7 @@ class SensingStage(Stage):
         self.conforms = scenario.sensing.level == "measurement"
         self._synthesiser = None
         if scenario.sensing.level == "waveform":
-            from isac_ros.radio.waveform.synthesis import Synthesiser
+            from isac_ros.air.samples import Synthesiser
 
             self._synthesiser = Synthesiser(scenario, scenario.station(name))
 

@@ -14,7 +14,7 @@ from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import Array, Vehicles
 from isac_ros.radio.array import gains
 from isac_ros.radio.budget import OUTAGE_RATE, Budget, rate
-from isac_ros.radio.geometry import Site, ranges
+from isac_ros.radio.site import Site, ranges
 from isac_ros.settings.radio import RadioSettings, StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.sensing import AccessSettings, SensingSettings

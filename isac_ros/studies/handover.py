@@ -19,7 +19,7 @@ from isac_ros.frames import AZIMUTH, SECOND, Array, Backhaul, Detections
 from isac_ros.handover.channel import Channel
 from isac_ros.handover.scene import Centre, Peer, build_tracker
 from isac_ros.handover.wire import serialised_size
-from isac_ros.radio.geometry import Site, neighbours
+from isac_ros.radio.site import Site, neighbours
 from isac_ros.settings.base import NonNegative, Positive, Settings, Share
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.settings.radio import StationSettings

@@ -12,14 +12,14 @@ import numpy as np
 from pydantic import Field
 from scipy.linalg import solve_discrete_are
 
+from isac_ros.air.echoes import EchoModel
 from isac_ros.beams.illumination import Illuminator, steered_share, transmit_gain
 from isac_ros.errors import InputError
 from isac_ros.evaluation.charts import Chart
 from isac_ros.frames import Array, Beams, Vehicles, nanoseconds
 from isac_ros.radio.bounds import cramer_rao
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.echoes import EchoModel
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.radio import ArraySettings, Decibel, RadioSettings, StationSettings
 from isac_ros.settings.scan_tracker import ScanTrackerSettings
 from isac_ros.settings.scenario import Scenario

@@ -10,7 +10,7 @@ from isac_ros.errors import InputError
 from isac_ros.evaluation.charts import Chart
 from isac_ros.frames import Array
 from isac_ros.radio.beacons import FRAME_DRAWS, VEHICLE_DRAWS, BeaconModel, complex_normal
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.base import Settings
 from isac_ros.settings.beacon import BeaconSettings, SoundingSettings
 from isac_ros.settings.radio import ArraySettings, Decibel, RadioSettings, StationSettings

@@ -6,7 +6,7 @@ from isac_ros.errors import InputError
 from isac_ros.frames import (
     Backhaul,
 )
-from isac_ros.radio.geometry import neighbours
+from isac_ros.radio.site import neighbours
 from isac_ros.settings.scenario import Scenario
 from isac_ros.topology.graph import NodeSpec, Port
 from isac_ros.topology.modes import (

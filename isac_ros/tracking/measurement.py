@@ -11,7 +11,7 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import CONE, Array
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 
 
 def sensor(site: Site, angle_type: int) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from isac_ros import plugins
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import AZIMUTH, CONE, SECOND, Access, Array, Detections, Tracks, nanoseconds
-from isac_ros.radio.geometry import Site, depth_of, target_point
+from isac_ros.radio.site import Site, depth_of, target_point
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast

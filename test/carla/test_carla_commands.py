@@ -20,7 +20,7 @@ from stand_in import StandIn  # noqa: E402
 from stand_in_roads import RING, TOWN04_HIGHWAY, town  # noqa: E402
 
 from isac_ros.cli import main  # noqa: E402
-from isac_ros.radio.geometry import Site  # noqa: E402
+from isac_ros.radio.site import Site  # noqa: E402
 from isac_ros.scenario import load_scenario  # noqa: E402
 from isac_ros.simulation import simulate  # noqa: E402
 

@@ -6,7 +6,7 @@ import numpy as np
 from support import scenes
 
 from isac_ros.frames import Access, Detections, nanoseconds
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.running.launch_arguments import ARGUMENTS, scenario_from
 from isac_ros.stages.base import StageRunner
 from isac_ros.topology import topology

@@ -16,7 +16,7 @@ from support.samples import SMALL, Bench
 
 from isac_ros.frames import Beams, DelayDoppler, Detections, Iq, Status, Tracks, nanoseconds
 from isac_ros.nodes.runtime.convert import message_type, set_time
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 
 SETTINGS = [f"{key.replace('__', '.')}={value}" for key, value in SMALL.items()]
 EXTERNAL = ("sensing.level=external", "duration=1000")

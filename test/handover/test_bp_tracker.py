@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from isac_ros.frames import AZIMUTH, SECOND, Detections
 from isac_ros.handover.scene import build_tracker
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.settings.radio import StationSettings
 from isac_ros.tracking.bp.coverage import edge, view

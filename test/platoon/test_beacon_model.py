@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isac_ros.cli import main
+from isac_ros.planning.array_shapes import rate_layout
 from isac_ros.radio.beacons import BeaconModel, Samples, SubArrays, complex_normal
-from isac_ros.radio.geometry import Site
-from isac_ros.radio.layout import rate_layout
+from isac_ros.radio.site import Site
 from isac_ros.scenario import override
 from isac_ros.studies.platoon import PlatoonSettings
 from isac_ros.tracking.platoon.road import Road

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from isac_ros.errors import InputError
 from isac_ros.radio.beacons import BeaconModel, complex_normal
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.scenario import override
 from isac_ros.studies.platoon import PlatoonSettings, PlatoonStudy, draw_scene
 from isac_ros.studies.platoon_layout import PlatoonLayoutStudy

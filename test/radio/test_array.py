@@ -7,7 +7,7 @@ from support import scenes
 from isac_ros.radio.array import AntennaArray, gains
 from isac_ros.radio.bounds import cramer_rao
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.geometry import Site, neighbours
+from isac_ros.radio.site import Site, neighbours
 from isac_ros.settings.radio import ArraySettings, StationSettings
 
 POINTS = st.tuples(st.floats(0.5, 200), st.floats(-200, 200), st.floats(-20, 20))

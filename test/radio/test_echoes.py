@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 from support import scenes
 
+from isac_ros.air.echoes import EchoModel
 from isac_ros.frames import Beams
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.echoes import EchoModel
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 
 CAR = {"car": (10, 30, 15, -2)}
 

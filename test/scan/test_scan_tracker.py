@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy import stats
 from support import scenes
 
+from isac_ros.air.echoes import EchoModel
 from isac_ros.frames import Detections, conform, nanoseconds
-from isac_ros.radio.echoes import EchoModel
 from isac_ros.tracking.scan.sidelobes import resolution
 from isac_ros.tracking.scan.tracker import ScanTracker
 

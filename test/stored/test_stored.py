@@ -13,7 +13,7 @@ from support.processes import ISAC
 from isac_ros.bags.messages import typestore
 from isac_ros.cli import main
 from isac_ros.drivers.recordings import Player
-from isac_ros.radio.waveform.detector import Detector
+from isac_ros.receiver.detector import Detector
 from isac_ros.scenario import load_scenario
 from isac_ros.studies.running.journal import Journal
 

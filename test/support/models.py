@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from isac_ros.frames import AZIMUTH, CONE
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.tracking.measurement import sensor
 

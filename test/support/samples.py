@@ -5,11 +5,11 @@ from collections import Counter
 
 import numpy as np
 
+from isac_ros.air.samples import Reflectors, Synthesiser
 from isac_ros.frames import Beams
 from isac_ros.radio.array import AntennaArray
-from isac_ros.radio.waveform.detector import Detector
-from isac_ros.radio.waveform.numerology import Numerology
-from isac_ros.radio.waveform.synthesis import Reflectors, Synthesiser
+from isac_ros.radio.numerology import Numerology
+from isac_ros.receiver.detector import Detector
 from isac_ros.scenario import load_scenario
 
 EXACT = {"sensing__floor_std": [1e-9] * 3}

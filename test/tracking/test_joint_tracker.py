@@ -7,7 +7,7 @@ import pytest
 from support import scenes
 
 from isac_ros.frames import Access, Detections, nanoseconds
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.simulation import Simulation, simulate
 from isac_ros.studies.beams import BeamsStudy
 from isac_ros.studies.beams_scene import TurnSettings, turning_traffic

@@ -7,8 +7,8 @@ import pytest
 from support import scenes
 from support.samples import SMALL, Bench
 
-from isac_ros.radio.echoes import EchoModel
-from isac_ros.radio.waveform import symbols
+from isac_ros.air.echoes import EchoModel
+from isac_ros.radio import symbols
 
 QUIET = {"waveform__clutter": 0, "waveform__leakage_db": -300}
 

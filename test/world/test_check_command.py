@@ -3,9 +3,9 @@ import pytest
 import world_samples as scene
 
 from isac_ros.cli import main
-from isac_ros.radio.geometry import Site
+from isac_ros.planning.placement import suggest_station
+from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
-from isac_ros.world.placement import suggest_station
 
 
 def test_check_reports_the_file_and_its_suggestion_works(tmp_path, capsys):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.tracking.measurement import locate, sensor
 

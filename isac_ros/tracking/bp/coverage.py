@@ -6,7 +6,7 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.tracking.measurement import sensor
 
 HALF_VIEW, MAX_RANGE, _COS_HALF, _SIN_HALF = range(6, 10)

@@ -12,7 +12,7 @@ import numpy as np
 
 from isac_ros.common.numerics import FrameRandom, kernel, wrap
 from isac_ros.frames import Array
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.tracking.bp.coverage import edge
 from isac_ros.tracking.bp.gaussian import gate

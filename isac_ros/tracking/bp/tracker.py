@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from isac_ros.frames import SECOND, Array, Detections
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.tracking.bp import gaussian
 from isac_ros.tracking.bp.coverage import view

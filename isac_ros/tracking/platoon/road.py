@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from isac_ros.frames import Array
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 
 DISTANCE, SPEED, OFFSET = range(3)
 """A state: m along the road from the origin of map, m/s along it, and m to the left of it."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from isac_ros.frames import SECOND, Access, Array, Combiners, Sounding, Tracks, nanoseconds
 from isac_ros.radio.beacons import BeaconModel, Samples, SubArrays
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast

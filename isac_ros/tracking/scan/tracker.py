@@ -7,7 +7,7 @@ from scipy.special import chdtri
 
 from isac_ros.common.numerics import kernel, wrap
 from isac_ros.frames import CONE, SECOND, Array, Detections, Tracks
-from isac_ros.radio.geometry import Site
+from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast

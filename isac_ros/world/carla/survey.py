@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from isac_ros.frames import Array
-from isac_ros.radio.geometry import Site
+from isac_ros.planning.placement import suggest_station
+from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.world.carla.records import Town
-from isac_ros.world.placement import suggest_station
 
 _CENTRE_HEIGHT = 0.8
 """m from the road to the centre of a car."""

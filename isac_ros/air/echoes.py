@@ -13,14 +13,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from isac_ros.air.threshold import hear
 from isac_ros.common.numerics import FrameRandom, kernel
 from isac_ros.errors import InputError
 from isac_ros.frames import CONE, Array, Beams, Detections, Vehicles
 from isac_ros.radio.array import respond
 from isac_ros.radio.bounds import resolution
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.geometry import Site, is_covered, local_point, measure
-from isac_ros.radio.threshold import hear
+from isac_ros.radio.site import Site, is_covered, local_point, measure
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 

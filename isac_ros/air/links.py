@@ -11,7 +11,7 @@ from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array, Beams, Vehicles, nanoseconds
 from isac_ros.radio.array import gain, respond
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.geometry import Site, is_covered, local_point, range_of
+from isac_ros.radio.site import Site, is_covered, local_point, range_of
 
 
 @dataclass

@@ -18,8 +18,8 @@ from scipy import fft
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.radio.waveform import symbols
-from isac_ros.radio.waveform.numerology import Numerology
+from isac_ros.radio import symbols
+from isac_ros.radio.numerology import Numerology
 
 FIRST_DELAY = -1
 """Of a map's first column, in cells, so that a path at zero range is a peak."""

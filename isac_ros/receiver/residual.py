@@ -15,9 +15,9 @@ import numpy as np
 
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.radio.waveform.bank import FilterBank
-from isac_ros.radio.waveform.directions import Directions
-from isac_ros.radio.waveform.numerology import Numerology
+from isac_ros.radio.numerology import Numerology
+from isac_ros.receiver.bank import FilterBank
+from isac_ros.receiver.directions import Directions
 
 _FAINT = 4.0
 """SNR under which a waveform's part of an echo would add more noise to the fit than signal."""

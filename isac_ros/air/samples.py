@@ -14,13 +14,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from isac_ros.air.echoes import Scene
 from isac_ros.common.numerics import FrameRandom
 from isac_ros.frames import VEHICLE, Array, Beams, Iq
+from isac_ros.radio import symbols
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.echoes import Scene
-from isac_ros.radio.geometry import Site, ranges
-from isac_ros.radio.waveform import symbols
-from isac_ros.radio.waveform.numerology import Numerology
+from isac_ros.radio.numerology import Numerology
+from isac_ros.radio.site import Site, ranges
 from isac_ros.settings.radio import SPEED_OF_LIGHT, StationSettings
 from isac_ros.settings.scenario import Scenario
 

@@ -17,7 +17,7 @@ import numpy as np
 from scipy import fft
 
 from isac_ros.frames import Array
-from isac_ros.radio.waveform.numerology import Numerology
+from isac_ros.radio.numerology import Numerology
 
 SCAN = "scan"
 """The name of the wide scan's symbols."""

@@ -16,10 +16,10 @@ import numpy as np
 
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.radio.waveform.bank import FIRST_DELAY, FilterBank
-from isac_ros.radio.waveform.directions import DENSITY, Directions
-from isac_ros.radio.waveform.numerology import Numerology
-from isac_ros.radio.waveform.residual import Echo, Residual, mean_power, signed
+from isac_ros.radio.numerology import Numerology
+from isac_ros.receiver.bank import FIRST_DELAY, FilterBank
+from isac_ros.receiver.directions import DENSITY, Directions
+from isac_ros.receiver.residual import Echo, Residual, mean_power, signed
 
 MAX_ECHOES = 100
 """In one frame. The search for more is given up, and that is counted."""

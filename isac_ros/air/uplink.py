@@ -11,12 +11,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from isac_ros.air.links import Downlink
 from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import FrameRandom, kernel
 from isac_ros.frames import Access, Array, Beams, Vehicles, nanoseconds
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.geometry import Site
-from isac_ros.radio.links import Downlink
+from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
 
 _KNOWN, _CALM_UNTIL, _BUSY_UNTIL, _ASKED = range(4)

@@ -14,14 +14,14 @@ import numpy as np
 from scipy import fft
 
 from isac_ros.frames import Array, DelayDoppler, Detections, Iq
+from isac_ros.radio import symbols
 from isac_ros.radio.array import AntennaArray
 from isac_ros.radio.bounds import cramer_rao
-from isac_ros.radio.waveform import symbols
-from isac_ros.radio.waveform.bank import FIRST_DELAY, FilterBank
-from isac_ros.radio.waveform.directions import Directions
-from isac_ros.radio.waveform.numerology import Numerology, slant_range
-from isac_ros.radio.waveform.residual import Residual, mean_power, signed
-from isac_ros.radio.waveform.search import Search
+from isac_ros.radio.numerology import Numerology, slant_range
+from isac_ros.receiver.bank import FIRST_DELAY, FilterBank
+from isac_ros.receiver.directions import Directions
+from isac_ros.receiver.residual import Residual, mean_power, signed
+from isac_ros.receiver.search import Search
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 

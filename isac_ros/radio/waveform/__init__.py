@@ -1,1 +1,0 @@
-"""Time-domain samples: what is sent, what comes back, and how echoes are found in it."""
