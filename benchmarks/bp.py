@@ -12,10 +12,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from isac_ros.evaluation.gospa import gospa
-from isac_ros.handover.scene import build_tracker
+from isac_ros.handover.sharing import build_tracker
 from isac_ros.radio.site import Site
 from isac_ros.studies.handover import MAX_SPEED, SETTLED, HandoverStudy, PairSettings
-from isac_ros.tracking.bp.coverage import covered, view
+from isac_ros.tracking.coverage import covered, view
 
 SEEDS = (1, 2)
 

@@ -32,8 +32,8 @@ from threadpoolctl import threadpool_limits
 
 from isac_ros.frames import Array, Detections, nanoseconds
 from isac_ros.scenario import Scenario, override
-from isac_ros.tracking.scan import polar
-from isac_ros.tracking.scan.tracker import ScanTracker
+from isac_ros.tracking.trackers.scan import polar
+from isac_ros.tracking.trackers.scan.tracker import ScanTracker
 
 PERIOD = 0.01
 SCANS = 60

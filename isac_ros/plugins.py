@@ -14,10 +14,10 @@ from isac_ros.settings.scenario import Scenario
 
 BUILT_IN: Mapping[str, Mapping[str, str]] = {
     "tracker.algorithm": {
-        "auto": "isac_ros.tracking.choice:choose_tracker",
-        "joint": "isac_ros.tracking.joint:JointTracker",
+        "auto": "isac_ros.tracking.trackers.choice:choose_tracker",
+        "joint": "isac_ros.tracking.trackers.hypotheses.tracker:JointTracker",
         "imm": "isac_ros.tracking.users:UserTracker",
-        "identity": "isac_ros.tracking.identity:IdentityTracker",
+        "identity": "isac_ros.tracking.trackers.identity:IdentityTracker",
     },
     "tracker.motion_models": {
         "cv": "isac_ros.tracking.motion:ConstantVelocity",

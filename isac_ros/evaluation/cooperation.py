@@ -13,7 +13,7 @@ from isac_ros.frames import Array, Links, Tracks, Vehicles, nanoseconds
 from isac_ros.handover.wire import serialised_size
 from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
-from isac_ros.tracking.bp.coverage import covered, view
+from isac_ros.tracking.coverage import covered, view
 
 _PING_PONG = nanoseconds(1.0)
 _ON_A_VEHICLE = 1.0

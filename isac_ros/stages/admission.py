@@ -9,7 +9,7 @@ from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_detections, clean_tracks
 from isac_ros.stages.synchroniser import Inbox
 from isac_ros.topology import in_lockstep
-from isac_ros.tracking.scan.tracker import ScanTracker
+from isac_ros.tracking.trackers.scan.tracker import ScanTracker
 
 MARK = "/track"
 """What sets the names of admitted tracks, such as ``rsu0/track7``, apart from those of users."""

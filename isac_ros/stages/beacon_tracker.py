@@ -4,7 +4,7 @@ from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.beacon_checks import clean_sounding
 from isac_ros.stages.checks import clean_access
 from isac_ros.stages.synchroniser import Inbox
-from isac_ros.tracking.platoon.tracker import PlatoonTracker
+from isac_ros.tracking.trackers.platoon.tracker import PlatoonTracker
 
 
 class BeaconTrackerStage(Stage):

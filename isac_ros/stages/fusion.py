@@ -1,6 +1,6 @@
 """The fusion node: one tracker of every vehicle, on the scans of all stations."""
 
-from isac_ros.handover.scene import Centre, as_tracks
+from isac_ros.handover.sharing import Centre, as_tracks
 from isac_ros.radio.site import Site
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_detections

@@ -5,15 +5,15 @@ from functools import lru_cache
 import numpy as np
 
 from isac_ros.frames import AZIMUTH, CONE, SECOND, Array, Backhaul, Frame, Roles, Tracks
-from isac_ros.handover.channel import Channel
-from isac_ros.handover.scene import Peer, as_tracks, build_tracker
-from isac_ros.handover.serving import SURVEY_VARIANCE, Serving
+from isac_ros.handover.backhaul import Channel
+from isac_ros.handover.claims import SURVEY_VARIANCE, Serving
+from isac_ros.handover.sharing import Peer, as_tracks, build_tracker
 from isac_ros.handover.wire import is_sound
 from isac_ros.radio.site import Site, neighbours
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_detections, clean_tracks
 from isac_ros.stages.synchroniser import Inbox
-from isac_ros.tracking.bp.matching import match
+from isac_ros.tracking.assignment.matching import match
 
 _FURTHEST_CLAIM = 600 * SECOND
 

@@ -5,7 +5,7 @@ from isac_ros.frames import Frame, nanoseconds
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_detections
 from isac_ros.stages.synchroniser import Inbox
-from isac_ros.tracking.scan.tracker import ScanTracker
+from isac_ros.tracking.trackers.scan.tracker import ScanTracker
 
 
 class ScanTrackerStage(Stage):

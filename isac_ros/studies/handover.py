@@ -16,15 +16,15 @@ from isac_ros.errors import InputError
 from isac_ros.evaluation.charts import Chart
 from isac_ros.evaluation.gospa import gospa
 from isac_ros.frames import AZIMUTH, SECOND, Array, Backhaul, Detections
-from isac_ros.handover.channel import Channel
-from isac_ros.handover.scene import Centre, Peer, build_tracker
+from isac_ros.handover.backhaul import Channel
+from isac_ros.handover.sharing import Centre, Peer, build_tracker
 from isac_ros.handover.wire import serialised_size
 from isac_ros.radio.site import Site, neighbours
 from isac_ros.settings.base import NonNegative, Positive, Settings, Share
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.settings.radio import StationSettings
 from isac_ros.studies.base import Study, Trial, mean_lines
-from isac_ros.tracking.bp.coverage import covered, view
+from isac_ros.tracking.coverage import covered, view
 
 SETTLED = 3
 """The first step that counts: before it no scheme has had time to declare a target."""

@@ -18,7 +18,7 @@ from isac_ros.studies.identity_scene import (
     IdentityExperiment,
     draw,
 )
-from isac_ros.tracking.assignment import Gaussians, assign
+from isac_ros.tracking.assignment.costs import Gaussians, assign
 
 _MOVE = np.array([[1, 0, PERIOD], [0, 1, 0], [0, 0, 1]])
 _PROCESS = np.diag([JITTER, 0.02, TrackerSettings().acceleration_noise * PERIOD**0.5]) ** 2

@@ -25,7 +25,7 @@ from isac_ros.settings.scan_tracker import ScanTrackerSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.sensing import SensingSettings
 from isac_ros.studies.base import Study, Trial, mean_curve
-from isac_ros.tracking.scan.tracker import ScanTracker
+from isac_ros.tracking.trackers.scan.tracker import ScanTracker
 
 _SETTLING = 1.0
 """s that are not scored."""

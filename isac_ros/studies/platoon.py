@@ -16,9 +16,9 @@ from isac_ros.settings.beacon import BeaconSettings, SoundingSettings
 from isac_ros.settings.radio import ArraySettings, Decibel, RadioSettings, StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.studies.base import Study, Trial, mean_lines
-from isac_ros.tracking.platoon.combining import design
-from isac_ros.tracking.platoon.filters import FILTERS, Belief
-from isac_ros.tracking.platoon.road import DISTANCE, Road
+from isac_ros.tracking.trackers.platoon.combining import design
+from isac_ros.tracking.trackers.platoon.filters import FILTERS, Belief
+from isac_ros.tracking.trackers.platoon.road import DISTANCE, Road
 
 MISTRACKED = 1.0
 """m."""

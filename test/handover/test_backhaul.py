@@ -11,7 +11,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from support.messages import from_message, to_message
 
 from isac_ros.frames import SECOND, Backhaul, Detections, Tracks
-from isac_ros.handover.channel import Channel
+from isac_ros.handover.backhaul import Channel
 from isac_ros.handover.wire import pack, serialised_size, unpack
 from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.scenario import load_scenario

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isac_ros.frames import AZIMUTH, SECOND, Detections
-from isac_ros.handover.scene import build_tracker
+from isac_ros.handover.sharing import build_tracker
 from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.settings.radio import StationSettings
-from isac_ros.tracking.bp.coverage import edge, view
-from isac_ros.tracking.bp.loopy import marginals
+from isac_ros.tracking.assignment.loopy import marginals
+from isac_ros.tracking.coverage import edge, view
 
 STD = np.array((0.3, 0.1, 0.005))
 

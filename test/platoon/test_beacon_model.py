@@ -13,7 +13,7 @@ from isac_ros.radio.beacons import BeaconModel, Samples, SubArrays, complex_norm
 from isac_ros.radio.site import Site
 from isac_ros.scenario import override
 from isac_ros.studies.platoon import PlatoonSettings
-from isac_ros.tracking.platoon.road import Road
+from isac_ros.tracking.trackers.platoon.road import Road
 
 STATES = np.array([[[-100.0, 0, 8.5], [-180, 0, 15.5]]])
 K = 10**1.1

@@ -14,9 +14,9 @@ from isac_ros.radio.site import Site
 from isac_ros.scenario import override
 from isac_ros.studies.platoon import PlatoonSettings, PlatoonStudy, draw_scene
 from isac_ros.studies.platoon_layout import PlatoonLayoutStudy
-from isac_ros.tracking.platoon.combining import best_split, design, even_split, hybrid
-from isac_ros.tracking.platoon.filters import FILTERS, Belief
-from isac_ros.tracking.platoon.road import Road
+from isac_ros.tracking.trackers.platoon.combining import best_split, design, even_split, hybrid
+from isac_ros.tracking.trackers.platoon.filters import FILTERS, Belief
+from isac_ros.tracking.trackers.platoon.road import Road
 
 STUDY = PlatoonStudy()
 A = np.array([[1, 0.01], [0, 1]])

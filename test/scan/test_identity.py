@@ -13,8 +13,8 @@ from isac_ros.scenario import load_scenario, override
 from isac_ros.simulation import Simulation, simulate
 from isac_ros.studies.identity import IdentityStudy
 from isac_ros.studies.identity_scene import draw
-from isac_ros.tracking.assignment import assign, costs
-from isac_ros.tracking.identity import IdentityTracker
+from isac_ros.tracking.assignment.costs import assign, costs
+from isac_ros.tracking.trackers.identity import IdentityTracker
 
 COSTS = pytest.mark.parametrize("cost", ["euclidean", "kld", "likelihood"])
 

@@ -11,9 +11,10 @@ from scipy import stats
 from support import models, scenes
 
 from isac_ros.frames import AZIMUTH, CONE
+from isac_ros.tracking.assignment import jpda as joint
 from isac_ros.tracking.association import gated_pairs
-from isac_ros.tracking.scan import joint, life, polar
-from isac_ros.tracking.scan.banks import ImmBank, Pairs
+from isac_ros.tracking.trackers.scan import life, polar
+from isac_ros.tracking.trackers.scan.banks import ImmBank, Pairs
 
 
 def solve(rule, table):

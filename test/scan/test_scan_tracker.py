@@ -11,8 +11,8 @@ from support import scenes
 
 from isac_ros.air.echoes import EchoModel
 from isac_ros.frames import Detections, conform, nanoseconds
-from isac_ros.tracking.scan.sidelobes import resolution
-from isac_ros.tracking.scan.tracker import ScanTracker
+from isac_ros.tracking.trackers.scan.sidelobes import resolution
+from isac_ros.tracking.trackers.scan.tracker import ScanTracker
 
 MODELS = pytest.mark.parametrize("model", ["imm", "delay_doppler"])
 

@@ -11,8 +11,8 @@ from isac_ros.radio.site import Site
 from isac_ros.simulation import Simulation, simulate
 from isac_ros.studies.beams import BeamsStudy
 from isac_ros.studies.beams_scene import TurnSettings, turning_traffic
-from isac_ros.tracking.choice import choose_tracker
-from isac_ros.tracking.joint import JointTracker
+from isac_ros.tracking.trackers.choice import choose_tracker
+from isac_ros.tracking.trackers.hypotheses.tracker import JointTracker
 from isac_ros.tracking.users import UserTracker
 
 PUBLISHED = {key.replace(".", "__"): value for key, value in BeamsStudy.schemes["imm_pda"].items()}

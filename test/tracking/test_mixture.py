@@ -7,7 +7,9 @@ from scipy.stats import multivariate_normal
 
 from isac_ros.frames import CONE, Detections
 from isac_ros.tracking.filters import kalman_update
-from isac_ros.tracking.manoeuvres import (
+from isac_ros.tracking.measurement import project
+from isac_ros.tracking.repeats import merge_repeats
+from isac_ros.tracking.trackers.hypotheses.manoeuvres import (
     MANOEUVRES,
     PEDAL,
     RESTLESS,
@@ -17,10 +19,8 @@ from isac_ros.tracking.manoeuvres import (
     branch,
     move,
 )
-from isac_ros.tracking.measurement import project
-from isac_ros.tracking.mixture import Mixture, condition, update
-from isac_ros.tracking.repeats import merge_repeats
-from isac_ros.tracking.trails import Trails
+from isac_ros.tracking.trackers.hypotheses.mixture import Mixture, condition, update
+from isac_ros.tracking.trackers.hypotheses.trails import Trails
 
 SENSOR = np.array([0, 0, -6, 0, 1, CONE], float)
 SURE = np.eye(6)[None] * 1e-6

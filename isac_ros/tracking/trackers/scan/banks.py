@@ -12,7 +12,7 @@ from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.association import Candidates
 from isac_ros.tracking.imm import Belief
 from isac_ros.tracking.measurement import project
-from isac_ros.tracking.scan import polar
+from isac_ros.tracking.trackers.scan import polar
 from isac_ros.tracking.users import build_imm
 
 _NEGLIGIBLE = 1e-9
@@ -50,7 +50,7 @@ class Bank(Protocol):
 
 
 class DelayDopplerBank:
-    """One filter of ``isac_ros.tracking.scan.polar`` for each track."""
+    """One filter of ``isac_ros.tracking.trackers.scan.polar`` for each track."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.modes = ["delay_doppler"]

@@ -11,11 +11,12 @@ from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast
+from isac_ros.tracking.assignment import jpda as joint
 from isac_ros.tracking.association import ANY_TRACK, gated_pairs
 from isac_ros.tracking.measurement import sensor
-from isac_ros.tracking.scan import joint, life
-from isac_ros.tracking.scan.banks import Bank, DelayDopplerBank, ImmBank, Pairs
-from isac_ros.tracking.scan.sidelobes import discard_sidelobes, resolution
+from isac_ros.tracking.trackers.scan import life
+from isac_ros.tracking.trackers.scan.banks import Bank, DelayDopplerBank, ImmBank, Pairs
+from isac_ros.tracking.trackers.scan.sidelobes import discard_sidelobes, resolution
 
 _CLUTTER_LEARNING = 0.1
 

@@ -22,14 +22,20 @@ from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast
+from isac_ros.tracking.assignment.loopy import marginals
 from isac_ros.tracking.association import doppler_blindness
-from isac_ros.tracking.bp.loopy import marginals
-from isac_ros.tracking.manoeuvres import MANOEUVRES, PEDAL, branch
 from isac_ros.tracking.measurement import locate, sensor
-from isac_ros.tracking.mixture import SIZE, Mixture, condition, update, within_reach
 from isac_ros.tracking.motion import TURN_RATE_STD
 from isac_ros.tracking.repeats import merge_repeats
-from isac_ros.tracking.trails import Trails
+from isac_ros.tracking.trackers.hypotheses.manoeuvres import MANOEUVRES, PEDAL, branch
+from isac_ros.tracking.trackers.hypotheses.mixture import (
+    SIZE,
+    Mixture,
+    condition,
+    update,
+    within_reach,
+)
+from isac_ros.tracking.trackers.hypotheses.trails import Trails
 
 _COMPONENTS = 8
 """That a track keeps after an update."""

@@ -14,10 +14,12 @@ from isac_ros.common.numerics import FrameRandom, kernel, wrap
 from isac_ros.frames import Array
 from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
-from isac_ros.tracking.bp.coverage import edge
-from isac_ros.tracking.bp.gaussian import gate
-from isac_ros.tracking.bp.loopy import marginals
-from isac_ros.tracking.bp.model import (
+from isac_ros.tracking.assignment.loopy import marginals
+from isac_ros.tracking.coverage import edge
+from isac_ros.tracking.measurement import observe
+from isac_ros.tracking.motion import propagate
+from isac_ros.tracking.trackers.cooperative.gaussian import gate
+from isac_ros.tracking.trackers.cooperative.model import (
     BIRTH_SPEED,
     DETECTION,
     PRUNED,
@@ -26,9 +28,7 @@ from isac_ros.tracking.bp.model import (
     newborn,
     worth_keeping,
 )
-from isac_ros.tracking.bp.tracker import BpTracker
-from isac_ros.tracking.measurement import observe
-from isac_ros.tracking.motion import propagate
+from isac_ros.tracking.trackers.cooperative.tracker import BpTracker
 
 _JITTER = 0.04
 """The share of a cloud's covariance that is drawn afresh."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from isac_ros.frames import Array
 from isac_ros.radio.beacons import SubArrays
-from isac_ros.tracking.platoon.filters import Belief, Joint, Separate
+from isac_ros.tracking.trackers.platoon.filters import Belief, Joint, Separate
 
 
 def design(filter_: Separate, belief: Belief, turn: int) -> SubArrays:

@@ -19,8 +19,8 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.tracking.mixture import SIZE, Mixture
 from isac_ros.tracking.motion import advance, sandwich
+from isac_ros.tracking.trackers.hypotheses.mixture import SIZE, Mixture
 
 
 class Manoeuvre(NamedTuple):

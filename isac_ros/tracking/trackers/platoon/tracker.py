@@ -11,9 +11,9 @@ from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast
-from isac_ros.tracking.platoon.combining import design
-from isac_ros.tracking.platoon.filters import FILTERS, Belief, transition
-from isac_ros.tracking.platoon.road import Road
+from isac_ros.tracking.trackers.platoon.combining import design
+from isac_ros.tracking.trackers.platoon.filters import FILTERS, Belief, transition
+from isac_ros.tracking.trackers.platoon.road import Road
 
 _WILD = 1e3
 """Times the mean power at the array's full gain, above which a sample cannot be a beacon."""

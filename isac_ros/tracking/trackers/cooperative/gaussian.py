@@ -11,10 +11,13 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
+from isac_ros.tracking.assignment.loopy import marginals
 from isac_ros.tracking.association import ANY_TRACK, gated_pairs
-from isac_ros.tracking.bp.coverage import edge, mass_inside, spread_along
-from isac_ros.tracking.bp.loopy import marginals
-from isac_ros.tracking.bp.model import (
+from isac_ros.tracking.coverage import edge, mass_inside, spread_along
+from isac_ros.tracking.filters import kalman_update
+from isac_ros.tracking.measurement import project
+from isac_ros.tracking.motion import propagate
+from isac_ros.tracking.trackers.cooperative.model import (
     BIRTH_SPEED,
     DETECTION,
     GATE,
@@ -23,9 +26,6 @@ from isac_ros.tracking.bp.model import (
     newborn,
     worth_keeping,
 )
-from isac_ros.tracking.filters import kalman_update
-from isac_ros.tracking.measurement import project
-from isac_ros.tracking.motion import propagate
 
 _ITERATIONS = 5
 _TARGETS = "i8[:], f8[:], f8[:,:], f8[:,:,:], i8[:]"

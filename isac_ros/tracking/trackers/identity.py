@@ -16,7 +16,7 @@ from isac_ros.frames import SECOND, Access, Array, Detections, Tracks
 from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
-from isac_ros.tracking.assignment import Gaussians, assign
+from isac_ros.tracking.assignment.costs import Gaussians, assign
 from isac_ros.tracking.association import ANY_TRACK, Echoes, pairs
 from isac_ros.tracking.measurement import locate, observe, sensor
 from isac_ros.tracking.motion import TURN_RATE_STD, propagate

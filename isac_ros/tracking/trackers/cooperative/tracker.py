@@ -7,11 +7,11 @@ import numpy as np
 from isac_ros.frames import SECOND, Array, Detections
 from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
-from isac_ros.tracking.bp import gaussian
-from isac_ros.tracking.bp.coverage import view
-from isac_ros.tracking.bp.matching import match
-from isac_ros.tracking.bp.model import CLUTTER, DECLARED, DETECTION, Targets
+from isac_ros.tracking.assignment.matching import match
+from isac_ros.tracking.coverage import view
 from isac_ros.tracking.motion import propagate
+from isac_ros.tracking.trackers.cooperative import gaussian
+from isac_ros.tracking.trackers.cooperative.model import CLUTTER, DECLARED, DETECTION, Targets
 
 _LEAST_CLUTTER = 0.1
 _CLUTTER_MEMORY = 50

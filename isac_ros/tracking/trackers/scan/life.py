@@ -15,7 +15,7 @@ import numpy as np
 
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
-from isac_ros.tracking.scan.joint import MAX_WEIGHT
+from isac_ros.tracking.assignment.jpda import MAX_WEIGHT
 
 EXISTENCE, DETECTION, COASTING, HITS, ID = range(5)
 """Columns of the (T, 5) table of tracks. Coasting is in s; the id is -1 until confirmation."""

@@ -27,7 +27,7 @@ from isac_ros.handover.roles import askers
 from isac_ros.handover.wire import pack, unpack
 from isac_ros.radio.site import Site, neighbours
 from isac_ros.settings.scenario import Scenario
-from isac_ros.tracking.bp.coverage import outlook, view
+from isac_ros.tracking.coverage import outlook, view
 from isac_ros.tracking.motion import propagate
 
 SURVEY_VARIANCE = 0.1

@@ -12,7 +12,7 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.tracking.bp.coverage import HALF_VIEW, MAX_RANGE, edge
+from isac_ros.tracking.coverage import HALF_VIEW, MAX_RANGE, edge
 from isac_ros.tracking.filters import kalman_update
 from isac_ros.tracking.measurement import locate
 

@@ -18,7 +18,7 @@ import numpy as np
 from isac_ros.frames import Array
 from isac_ros.radio.beacons import BeaconModel, Samples
 from isac_ros.settings.beacon import BeaconSettings
-from isac_ros.tracking.platoon.road import DISTANCE, OFFSET, SPEED, Road
+from isac_ros.tracking.trackers.platoon.road import DISTANCE, OFFSET, SPEED, Road
 
 _PLACE = slice(DISTANCE, None, OFFSET - DISTANCE)
 _MOTION = slice(DISTANCE, SPEED + 1)

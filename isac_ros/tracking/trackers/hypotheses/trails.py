@@ -9,7 +9,7 @@ goes another way is still expected.
 import numpy as np
 
 from isac_ros.frames import Array
-from isac_ros.tracking.mixture import SIZE, Mixture, condition
+from isac_ros.tracking.trackers.hypotheses.mixture import SIZE, Mixture, condition
 
 _CAPACITY = 2000
 """Marks; the oldest go first."""

@@ -11,13 +11,13 @@ import numpy as np
 
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import SECOND, Array, Backhaul, Detections, Tracks, nanoseconds
-from isac_ros.handover.channel import Channel
+from isac_ros.handover.backhaul import Channel
 from isac_ros.handover.wire import pack, pack_echoes, unpack
 from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
-from isac_ros.tracking.bp.coverage import edge, view
-from isac_ros.tracking.bp.model import DECLARED, Targets
-from isac_ros.tracking.bp.tracker import BpTracker
+from isac_ros.tracking.coverage import edge, view
+from isac_ros.tracking.trackers.cooperative.model import DECLARED, Targets
+from isac_ros.tracking.trackers.cooperative.tracker import BpTracker
 
 _NEAR = 5.0
 """m outside a neighbour's coverage from which it is told of a vehicle."""
@@ -31,7 +31,7 @@ def build_tracker(
     """A tracker of the coverage of these sites, with the kind of belief that the settings name."""
     if not settings.particles:
         return BpTracker(settings, sites, max_speed)
-    from isac_ros.tracking.bp.particles import ParticleBpTracker
+    from isac_ros.tracking.trackers.cooperative.particles import ParticleBpTracker
 
     return ParticleBpTracker(settings, sites, max_speed, seed)
 

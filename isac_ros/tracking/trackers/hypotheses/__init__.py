@@ -1,0 +1,1 @@
+"""The tracker `joint`, which keeps several hypotheses for each vehicle."""
