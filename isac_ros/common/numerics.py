@@ -4,12 +4,13 @@ import contextlib
 import fcntl
 import math
 import os
+import re
 import sys
 import zlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
@@ -20,7 +21,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(arguments: str) -> Callable[[Function], Function]:
     """Compile a function for these Numba argument types when its module is imported.
 
-    Nothing is then left to compile during a frame, and the result is cached on disk.
+    Nothing is then left to compile during a frame, and the result is cached on disk. A type may be
+    the name of a ``NamedTuple`` that the module knows. Its fields must then have exactly their
+    declared types: ``float``, ``int``, ``bool``, a named tuple, or a C-ordered array such as
+    ``Annotated[Array, "f8[:,::1]"]``.
     """
 
     def compile_(function: Any) -> Any:
@@ -32,12 +36,28 @@ def kernel(arguments: str) -> Callable[[Function], Function]:
         with open(function.__code__.co_filename, "rb") as source:
             with contextlib.suppress(OSError):  # Nodes that start together compile it only once.
                 fcntl.flock(source, fcntl.LOCK_EX)
-            compiled = numba.njit(f"({arguments},)", cache=True, error_model="numpy")(function)
+            signature = _argument_types(arguments, function.__globals__)
+            compiled = numba.njit(signature, cache=True, error_model="numpy")(function)
         if compiled.stats.cache_misses:
             _explain_the_wait()
         return compiled
 
     return compile_
+
+
+def _argument_types(text: str, known: dict[str, Any]) -> Any:
+    records = {name: known[name] for name in re.findall(r"\b[A-Z_]\w+", text) if name in known}
+    types = {name: _numba_type(record) for name, record in records.items()}
+    return eval(f"({text},)", vars(numba.types) | types)
+
+
+def _numba_type(hint: Any) -> Any:
+    if hasattr(hint, "__metadata__"):
+        return _argument_types(hint.__metadata__[0], {})[0]
+    if hasattr(hint, "_fields"):
+        fields = get_type_hints(hint, include_extras=True).values()
+        return numba.types.BaseTuple.from_types(tuple(map(_numba_type, fields)), hint)
+    return numba.typeof(hint())
 
 
 @cache
