@@ -17,7 +17,6 @@ from isac_ros.cli.arguments import add_out, add_overrides
 from isac_ros.errors import InputError, RunError
 from isac_ros.evaluation.results import make_directory
 from isac_ros.studies.running import plan
-from isac_ros.studies.running import workers as runner
 from isac_ros.studies.running.journal import Journal
 from isac_ros.studies.running.tables import Outcome
 
@@ -63,14 +62,14 @@ def run(args: argparse.Namespace) -> int:
         for number in (signal.SIGINT, signal.SIGTERM):  # A script's `&` leaves SIGINT ignored.
             stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
         workers = stack.enter_context(
-            runner.dask_workers(args.scheduler)
+            dask_workers(args.scheduler)
             if args.scheduler
-            else runner.local_workers(args.workers or len(os.sched_getaffinity(0)))
+            else local_workers(args.workers or len(os.sched_getaffinity(0)))
         )
         journal = stack.enter_context(closing(Journal(directory)))
         progress = stack.enter_context(_progress(console, len(cases) * len(seeds)))
         try:
-            trials = runner.run_trials(name, cases, seeds, journal, workers, progress)
+            trials = run_trials(name, cases, seeds, journal, workers, progress)
         except (KeyboardInterrupt, RunError) as error:
             raise RunError(
                 f"{str(error) or 'interrupted'}\nThe finished trials are kept. "

@@ -12,7 +12,7 @@ def share_directory() -> Path:
     That is the checkout when the code runs from it, and otherwise share/isac_ros under the prefix
     into which pip or colcon installed it.
     """
-    package = Path(__file__).absolute().parent
+    package = Path(__file__).absolute().parents[1]
     for folder in (package.parent, *(prefix / "share" / "isac_ros" for prefix in package.parents)):
         if (folder / "package.xml").is_file():
             return folder

@@ -19,8 +19,6 @@ from isac_ros.frames import Array
 from isac_ros.radio.budget import Budget
 from isac_ros.settings.scenario import Scenario
 
-FRAME_DRAWS, VEHICLE_DRAWS = 5, 2
-
 
 @dataclass
 class SubArrays:
@@ -47,16 +45,11 @@ class Samples:
     """(T, U) complex; zero for a vehicle that is not heard."""
 
 
-def complex_normal(random: np.random.Generator, *shape: int) -> Array:
-    """Circular Gaussian draws of unit power."""
-    return random.standard_normal((*shape, 2)).view(complex)[..., 0] * 0.5**0.5
-
-
 class BeaconModel:
-    """The samples of a station, and what a filter expects of them. Points are (T, U, 3), m."""
+    """What a filter expects of the samples. Points are (T, U, 3), m."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._settings = beacon = scenario.beacon
+        self.settings = beacon = scenario.beacon
         self._budget = Budget(scenario)
         self.array = self._budget.array
         self._transmit_snr = 10 ** ((beacon.power_dbm - scenario.radio.noise_dbm) / 10)
@@ -68,34 +61,6 @@ class BeaconModel:
         snr = self._transmit_snr * self._budget.path_gain(distance)
         return snr * (1 - self._scatter_share), snr * self._scatter_share
 
-    def hear(
-        self, local: Array, heard: Array, parts: SubArrays, frame: Array, vehicle: Array
-    ) -> Samples:
-        """The samples when the vehicles of the (T, U) mask ``heard`` send from these points.
-
-        ``frame`` is (T, U, FRAME_DRAWS) of ``complex_normal``, new in each frame, and ``vehicle``
-        is (T, U, VEHICLE_DRAWS), kept for the run.
-        """
-        settings = self._settings
-        fading = heard * (frame if settings.fading == "fast" else vehicle)[..., 0]
-        direct, scattered = self.powers(local)
-        listen = parts.weights.conj().astype(complex)
-        place = self._reference(parts.first_row, parts.rows)
-        gain = (listen @ self.response(local).swapaxes(1, 2)) * self._rotation(local, place)
-        steps = np.angle(frame[..., 1:3]).reshape(-1, 2)
-        waves = self.array.plane_wave(steps).reshape(listen.shape)
-        value = gain @ (np.sqrt(direct) * fading)[..., None]
-        value += (
-            listen @ waves.swapaxes(1, 2) @ (np.sqrt(scattered) * heard * frame[..., 3])[..., None]
-        )
-        noise = frame[..., 4] * (parts.rows > 0) / np.sqrt(parts.repeats)
-        error = np.radians(settings.phase_error_deg) * 2**0.5 * vehicle[..., 1].real
-        return Samples(
-            parts,
-            (value[..., 0] + noise).astype(np.complex64),
-            (fading * np.exp(1j * error)).astype(np.complex64),
-        )
-
     def linearise(
         self, local: Array, directions: Array, samples: Samples
     ) -> tuple[Array, Array, Array]:
@@ -106,9 +71,9 @@ class BeaconModel:
         """
         parts, (direct, scattered) = samples.parts, self.powers(local)
         listen = parts.weights.conj().astype(complex)
-        place = self._reference(parts.first_row, parts.rows)
+        place = self.reference(parts.first_row, parts.rows)
         response = self.response(local)
-        scale = (np.sqrt(direct) * samples.channel)[:, None] * self._rotation(local, place)
+        scale = (np.sqrt(direct) * samples.channel)[:, None] * self.rotation(local, place)
         gain = listen @ response.swapaxes(1, 2)
         derivatives = np.empty((*gain.shape, len(directions)), complex)
         for index, direction in enumerate(directions):
@@ -131,15 +96,15 @@ class BeaconModel:
         self, local: Array, direction: Array, first_row: Array, rows: Array
     ) -> Array:
         """(T, S, U) slope of each vehicle's phase at the reference of (T, S) sub-arrays, rad/m."""
-        return self.array.phase_slope(local[:, None], direction, *self._reference(first_row, rows))
+        return self.array.phase_slope(local[:, None], direction, *self.reference(first_row, rows))
 
-    def _reference(self, first_row: Array, rows: Array) -> tuple[Array, Array]:
+    def reference(self, first_row: Array, rows: Array) -> tuple[Array, Array]:
         """(T, S, 1) left and up of the places on (T, S) sub-arrays where the channel is known."""
-        array, centred = self.array, self._settings.indexing == "centred"
+        array, centred = self.array, self.settings.indexing == "centred"
         row = first_row + centred * (rows - 1) / 2
         up = array.up[0] + array.spacing * row[..., None]
         return np.full_like(up, 0.0 if centred else array.left[0]), up
 
-    def _rotation(self, local: Array, place: tuple[Array, Array]) -> Array:
+    def rotation(self, local: Array, place: tuple[Array, Array]) -> Array:
         """(T, S, U) 1 / a_ref."""
         return np.exp(-1j * self.array.phase(local[:, None], *place))

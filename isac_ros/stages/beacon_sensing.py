@@ -4,15 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from isac_ros.air.beacons import FRAME_DRAWS, VEHICLE_DRAWS, complex_normal, receive
 from isac_ros.common.numerics import FrameRandom
 from isac_ros.frames import Array, Combiners, Sounding, Vehicles
-from isac_ros.radio.beacons import (
-    FRAME_DRAWS,
-    VEHICLE_DRAWS,
-    BeaconModel,
-    SubArrays,
-    complex_normal,
-)
+from isac_ros.radio.beacons import BeaconModel, SubArrays
 from isac_ros.radio.site import Site
 from isac_ros.stages.base import Outbox
 from isac_ros.stages.beacon_checks import clean_combiners
@@ -60,8 +55,8 @@ class BeaconSensingStage(SensingStage):
         parts = SubArrays(
             used.first_row[None], used.rows[None], used.repeats[None], used.weights[None]
         )
-        samples = self._model.hear(
-            local[None], heard[None], parts, draws[None], np.array(lasting)[None]
+        samples = receive(
+            self._model, local[None], heard[None], parts, draws[None], np.array(lasting)[None]
         )
         return Sounding(
             stamp=now,

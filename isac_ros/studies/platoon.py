@@ -6,10 +6,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from isac_ros.air.beacons import FRAME_DRAWS, VEHICLE_DRAWS, complex_normal, receive
 from isac_ros.errors import InputError
 from isac_ros.evaluation.charts import Chart
 from isac_ros.frames import Array
-from isac_ros.radio.beacons import FRAME_DRAWS, VEHICLE_DRAWS, BeaconModel, complex_normal
+from isac_ros.radio.beacons import BeaconModel
 from isac_ros.radio.site import Site
 from isac_ros.settings.base import Settings
 from isac_ros.settings.beacon import BeaconSettings, SoundingSettings
@@ -165,7 +166,9 @@ def track(settings: PlatoonSettings, seeds: Sequence[int]) -> tuple[Array, Array
             parts = design(filter_, belief, turn)
         state[..., DISTANCE] = truth[:, step]
         local = road.local(state)
-        belief = filter_.update(belief, model.hear(local, heard, parts, frames[:, step], vehicle))
+        belief = filter_.update(
+            belief, receive(model, local, heard, parts, frames[:, step], vehicle)
+        )
         estimate[:, step], variance[:, step] = belief.mean[..., DISTANCE], belief.variance
     return estimate - truth, variance
 

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from isac_ros.air.beacons import complex_normal, receive
 from isac_ros.cli import main
 from isac_ros.planning.array_shapes import rate_layout
-from isac_ros.radio.beacons import BeaconModel, Samples, SubArrays, complex_normal
+from isac_ros.radio.beacons import BeaconModel, Samples, SubArrays
 from isac_ros.radio.site import Site
 from isac_ros.scenario import override
 from isac_ros.studies.platoon import PlatoonSettings
@@ -90,7 +91,7 @@ def test_noise_and_scatter_have_the_power_that_the_filters_assume(repeats):
     parts = SubArrays(*(np.repeat(each, trials, axis=0) for each in vars(one).values()))
     local = road.local(STATES.repeat(trials, axis=0))
     draws = complex_normal(random, trials, 2, 5), complex_normal(random, trials, 2, 2)
-    samples = model.hear(local, np.ones((trials, 2), bool), parts, *draws)
+    samples = receive(model, local, np.ones((trials, 2), bool), parts, *draws)
     residual, _, rest = model.linearise(local, road.directions, samples)
     power = 1 / repeats + (98300 / (100 + (STATES[0] ** 2).sum(axis=1))).sum() / (K + 1)
     assert rest == pytest.approx(power, rel=1e-3)
@@ -103,7 +104,9 @@ def test_the_phase_error_touches_only_the_channel_estimate():
     parts = SubArrays(*(np.repeat(each, trials, axis=0) for each in vars(halves(random)).values()))
     draws = complex_normal(random, trials, 2, 5), complex_normal(random, trials, 2, 2)
     exact, off = (
-        model.hear(road.local(STATES.repeat(trials, 0)), np.ones((trials, 2), bool), parts, *draws)
+        receive(
+            model, road.local(STATES.repeat(trials, 0)), np.ones((trials, 2), bool), parts, *draws
+        )
         for model, road in (station(), station("beacon.phase_error_deg=10"))
     )
     assert np.array_equal(exact.value, off.value)

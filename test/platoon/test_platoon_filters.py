@@ -8,8 +8,9 @@ from filterpy import kalman
 from hypothesis import given
 from hypothesis import strategies as st
 
+from isac_ros.air.beacons import complex_normal, receive
 from isac_ros.errors import InputError
-from isac_ros.radio.beacons import BeaconModel, complex_normal
+from isac_ros.radio.beacons import BeaconModel
 from isac_ros.radio.site import Site
 from isac_ros.scenario import override
 from isac_ros.studies.platoon import PlatoonSettings, PlatoonStudy, draw_scene
@@ -37,7 +38,7 @@ def sound(filter_, belief):
     random = np.random.default_rng(5)
     local = filter_.road.local(belief.mean + np.array((0.4, 0, 0)))
     draws = complex_normal(random, 1, 2, 5), complex_normal(random, 1, 2, 2)
-    return filter_.model.hear(local, np.ones((1, 2), bool), design(filter_, belief, 0), *draws)
+    return receive(filter_.model, local, np.ones((1, 2), bool), design(filter_, belief, 0), *draws)
 
 
 def linearised(filter_, states, samples):

@@ -75,7 +75,7 @@ class Journal:
 def fingerprint(study: str, settings: Settings) -> str:
     """Stands for all that decides a trial but its seed: settings, the files they name, and code."""
     digest = hashlib.sha256(f"{study}\n{settings.model_dump_json()}".encode())
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     for path in (*sorted(package.rglob("*.py")), *_source_of(study), *_named_files(settings)):
         digest.update(_digest(path, path.stat().st_mtime_ns) if path.is_file() else b"")
     return digest.hexdigest()[:20]

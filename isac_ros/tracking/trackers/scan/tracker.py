@@ -11,7 +11,7 @@ from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast
-from isac_ros.tracking.assignment import jpda as joint
+from isac_ros.tracking.assignment.jpda import gnn, jpda
 from isac_ros.tracking.association import ANY_TRACK, gated_pairs
 from isac_ros.tracking.measurement import sensor
 from isac_ros.tracking.trackers.scan import life
@@ -29,7 +29,7 @@ class ScanTracker:
         self._site = site = Site(station)
         self._sensor = sensor(site, site.angle_type)
         self._bank: Bank = (ImmBank if settings.model == "imm" else DelayDopplerBank)(scenario)
-        self._associate = joint.jpda if settings.association == "jpda" else joint.gnn
+        self._associate = jpda if settings.association == "jpda" else gnn
         self._detection = scenario.tracker.detection_probability
         self._in_gate = scenario.tracker.gate_probability
         self._gate = float(chdtri(3, 1 - self._in_gate))
