@@ -19,6 +19,7 @@ from isac_ros.evaluation.results import make_directory
 from isac_ros.studies.running import plan
 from isac_ros.studies.running.journal import Journal
 from isac_ros.studies.running.tables import Outcome
+from isac_ros.studies.running.workers import dask_workers, local_workers, run_trials
 
 _SECONDS_BETWEEN_LINES = 10.0
 
