@@ -13,6 +13,8 @@ from isac_ros.errors import InputError
 from isac_ros.settings.scenario import Scenario
 
 BUILT_IN: Mapping[str, Mapping[str, str]] = {
+    "channel.model": {"ideal": "isac_ros.air.channel.ideal:IdealChannel"},
+    "handover.policy": {"distance": "isac_ros.handover.policy:DistancePolicy"},
     "tracker.algorithm": {
         "auto": "isac_ros.tracking.trackers.choice:choose_tracker",
         "joint": "isac_ros.tracking.trackers.hypotheses.tracker:JointTracker",

@@ -1,10 +1,9 @@
 """Echoes at the measurement level: detections drawn directly, without samples.
 
-Each user has its own waveform, so each beam is heard on its own. Every vehicle in coverage
-reflects every beam, through the main lobe or a sidelobe. An echo is detected when
+Each user has its own waveform, so each beam is heard on its own. Every path of the channel
+carries every beam, through the main lobe or a sidelobe. An echo is detected when
 |sqrt(SNR) + n|^2 > -ln(Pfa), with n complex Gaussian of unit power; noise alone passes in each
-resolution cell with the chance Pfa. Vehicles are points, are always resolved from each other,
-and cast no shadows beyond ``sensing.miss_probability``.
+resolution cell with the chance Pfa.
 """
 
 import math
@@ -13,14 +12,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from isac_ros.air.threshold import hear
+from isac_ros.air.propagation import Propagation
+from isac_ros.air.threshold import Receiver, detect
 from isac_ros.common.numerics import FrameRandom, kernel
 from isac_ros.errors import InputError
 from isac_ros.frames import CONE, Array, Beams, Detections, Vehicles
-from isac_ros.radio.array import respond
 from isac_ros.radio.bounds import resolution
-from isac_ros.radio.budget import Budget
-from isac_ros.radio.site import Site, is_covered, local_point, measure
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 
@@ -32,38 +29,53 @@ _ONE_ROW = np.zeros(1, np.int64)
 
 @dataclass
 class Scene:
-    """The V vehicles that a station covers in one frame, with E elements."""
+    """The K echo paths of a station with E elements in one frame."""
 
     stamp: int
     id: list[str]
+    """Of the vehicle that reflects; empty for anything else."""
     truth: Array
-    """(V, 3) range, range rate and angle."""
+    """(K, 3) range, range rate and angle."""
     response: Array
-    """(V, E)."""
-    snr: Array
-    """(V,) echo SNR without any array gain; zero for a vehicle hidden in this frame."""
+    """(K, E) on the way out."""
+    response_back: Array
+    """(K, E)."""
+    amplitude: Array
+    """(K,) over the noise, after the matched filter and without any array gain."""
+
+    @property
+    def snr(self) -> Array:
+        """(K,) the power of ``amplitude``."""
+        return np.abs(self.amplitude) ** 2
+
+    def in_beams(self, beams: Beams) -> Array:
+        """(B, K) ``amplitude`` with the gain of each beam's transmit and receive weights."""
+        weights, count = np.concatenate([beams.transmit, beams.receive]).conj(), len(beams.user)
+        out = back = weights @ self.response.T.astype(np.complex64)
+        if self.response_back is not self.response:
+            back = weights @ self.response_back.T.astype(np.complex64)
+        return out[:count] * back[count:] * self.amplitude
 
 
 class EchoModel:
     """What one station hears."""
 
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
-        self._settings = sensing = scenario.sensing
-        self._site = site = Site(station)
-        self._budget = budget = Budget(scenario)
-        self._fading, self._beam_noise, self._scan_noise = (
-            FrameRandom(scenario.seed, station.name, stream)
-            for stream in ("fading", "beams", "scan")
-        )
+        sensing, self._air = scenario.sensing, Propagation.shared(scenario, station)
+        self._site, self._budget = site, budget = self._air.site, self._air.budget
+        self._beam_noise = FrameRandom(scenario.seed, station.name, "beams")
+        self._scan_noise = FrameRandom(scenario.seed, station.name, "scan")
         from_snr = sensing.noise == "snr"
         floor = np.square(sensing.floor_std if from_snr else sensing.fixed_std)
         cells = resolution(budget.array, scenario.radio.bandwidth_hz, sensing.dwell)
-        self._noise = floor, cells, from_snr, site.angle_type == CONE
-        self._snr_at_1m = budget.echo_gain_at_1m * budget.transmit_snr * budget.processing_gain
+        self._scale = math.sqrt(budget.transmit_snr * budget.processing_gain)
         self.threshold = -math.log(sensing.false_alarm_probability)
         height = abs(site.position[2] - site.target_height)
         nearest, farthest = max(height, 0.5), max(math.hypot(site.max_range, height), 0.5)
-        self._limits = nearest, farthest, sensing.max_speed
+        limits = nearest, farthest, sensing.max_speed
+        self._receiver = Receiver(
+            self.threshold, floor, cells, from_snr, site.angle_type == CONE, *map(float, limits)
+        )
         range_cell, speed_cell, _ = cells.tolist()
         range_cells = max((farthest - nearest) / range_cell, 1)
         speed_cells = max(2 * sensing.max_speed / speed_cell, 1)
@@ -82,32 +94,21 @@ class EchoModel:
 
     def scene(self, vehicles: Vehicles) -> Scene:
         """Work out what the beams and the scan of one frame have in common."""
-        ids, array, settings = vehicles.id, self._budget.array, self._settings
-        covered, truth, response, snr = _look(
-            vehicles.position,
-            vehicles.velocity,
-            vehicles.kind,
-            self._fading.at(vehicles.stamp).random(len(ids)),
-            self._site.pose,
-            self._site.angle_type == CONE,
-            array.places,
-            array.wavelength,
-            self._snr_at_1m,
-            2 * self._budget.exponent,
-            settings.miss_probability,
-            settings.max_speed,
+        paths, ids, array = self._air.echoes(vehicles), [*vehicles.id, ""], self._budget.array
+        truth = self._site.observe(paths.point, np.zeros((len(paths.point), 2)))
+        truth[:, 1] = paths.range_rate
+        amplitude = (
+            paths.gain * (np.abs(paths.range_rate) <= self._receiver.max_speed) * self._scale
         )
-        return Scene(vehicles.stamp, [ids[row] for row in covered.tolist()], truth, response, snr)
+        back = array.response(paths.point)
+        out = back if paths.departure is None else array.response(paths.departure)
+        names = [ids[row] for row in paths.vehicle.tolist()]
+        return Scene(vehicles.stamp, names, truth, out, back, amplitude)
 
     def hear_beams(self, scene: Scene, beams: Beams) -> Detections:
         """The echoes of the beams in the air."""
         count = len(beams.user)
-        if count:
-            weights = np.concatenate((beams.transmit, beams.receive), dtype=np.complex64)
-            response = np.conjugate(scene.response, dtype=np.complex64)
-            snr = _beam_snr(np.dot(weights, response.T), scene.snr)
-        else:
-            snr = np.zeros((0, len(scene.id)))
+        snr = np.abs(scene.in_beams(beams)) ** 2 if count else np.zeros((0, len(scene.id)))
         rows, needed = _noise_rows(tuple(beams.user), tuple(scene.id))
         random = self._beam_noise.at(scene.stamp)
         draws = random.standard_normal((needed, len(scene.id), 5))
@@ -146,10 +147,8 @@ class EchoModel:
     ) -> Detections:
         """The echoes of (B, V) SNRs that are detected, and false alarms in these beams."""
         uniform = random.random((3, len(false_beam))) if len(false_beam) else _NO_DRAWS
-        false = false_beam, false_angle, uniform, self._limits
-        beam, table = hear(
-            scene.truth, snr, draws, rows, self.threshold, *false, *self._noise, first_beam
-        )
+        false = false_beam, false_angle, uniform
+        beam, table = detect(scene.truth, snr, draws, rows, *false, self._receiver, first_beam)
         return Detections(
             stamp=scene.stamp,
             angle_type=self._site.angle_type,
@@ -173,48 +172,6 @@ def _noise_rows(users: tuple[str, ...], vehicles: tuple[str, ...]) -> tuple[Arra
     place = {name: row for row, name in enumerate(vehicles)}
     rows = [place.pop(user, len(vehicles) + beam) for beam, user in enumerate(users)]
     return np.array(rows, np.int64), max([len(vehicles) - 1, *rows]) + 1
-
-
-@kernel("f8[:,:], f8[:,:], u1[:], f8[::1], f8[::1], b1, f8[:,::1], f8, f8[::1], i8, f8, f8")
-def _look(
-    position: Array,
-    velocity: Array,
-    kind: Array,
-    uniform: Array,
-    pose: Array,
-    cone: bool,
-    places: Array,
-    wavelength: float,
-    snr_at_1m: Array,
-    exponent: int,
-    miss_probability: float,
-    max_speed: float,
-) -> tuple[Array, Array, Array, Array]:
-    """The rows of the vehicles in coverage, and the arrays of their ``Scene``."""
-    rows, count = np.empty(len(position), np.int64), 0
-    for row, place in enumerate(position):
-        rows[count] = row
-        count += is_covered(local_point(place[0], place[1], place[2], pose), pose)
-    truth, snr = np.empty((count, 3)), np.zeros(count)
-    response = np.empty((count, places.shape[1]), np.complex128)
-    for v, row in enumerate(rows[:count]):
-        point = local_point(position[row, 0], position[row, 1], position[row, 2], pose)
-        truth[v, 0], truth[v, 1], truth[v, 2] = measure(point, velocity[row], pose, cone)
-        respond(point, places, wavelength, False, response[v])
-        if uniform[v] >= miss_probability and abs(truth[v, 1]) <= max_speed:
-            snr[v] = snr_at_1m[min(kind[row], len(snr_at_1m) - 1)] / truth[v, 0] ** exponent
-    return rows[:count], truth, response, snr
-
-
-@kernel("c8[:,::1], f8[:]")
-def _beam_snr(amplitude: Array, one_element: Array) -> Array:
-    """(B, V) echo SNRs, from the (2 B, V) amplitudes of the transmit and then the receive beams."""
-    snr = np.empty((len(amplitude) // 2, len(one_element)))
-    for b in range(len(snr)):
-        for v in range(len(one_element)):
-            both = np.complex128(amplitude[b, v]) * amplitude[len(snr) + b, v]
-            snr[b, v] = (both.real**2 + both.imag**2) * one_element[v]
-    return snr
 
 
 @kernel("i8[::1], f8[:], f8, f8[::1]")

@@ -1,17 +1,21 @@
 """What users receive from the beams in the air."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from isac_ros.air.propagation import Propagation
 from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array, Beams, Vehicles, nanoseconds
-from isac_ros.radio.array import gain, respond
-from isac_ros.radio.budget import Budget
-from isac_ros.radio.site import Site, is_covered, local_point, range_of
+from isac_ros.radio.array import gain
+from isac_ros.settings.radio import StationSettings
+from isac_ros.settings.scenario import Scenario
+
+_NO_BEAMS = Beams()
+_DISTANCE, _BEST, _SNR, _BEAMS = range(4)
+"""What a station notes of each vehicle; all are zero outside its coverage."""
 
 
 @dataclass
@@ -28,7 +32,8 @@ class Reception:
     snr: Array
     """(U,) under that beam; zero for none."""
     ideal_snr: Array
-    """(U,) under an ideal beam from the nearest station that covers the user."""
+    """(U,) under the best beam of that station, or without one of the nearest. If a nearer station
+    is better than the server, its advantage counts, up to that in free space."""
     servers: Array
     """(U,) how many stations send the user a serving beam."""
 
@@ -41,99 +46,58 @@ def beam_lifetime(frame_period: float) -> int:
 class Downlink:
     """The beams of some stations. None reaches a user outside its own station's coverage."""
 
-    def __init__(self, budget: Budget, sites: Sequence[Site]) -> None:
-        self._poses = np.array([site.pose for site in sites])
-        self._array = budget.array
-        self._ideal = float(budget.ideal_snr(np.ones(1))[0]), budget.exponent
+    def __init__(self, scenario: Scenario, stations: Sequence[StationSettings]) -> None:
+        self.stations = [Propagation.shared(scenario, each) for each in stations]
 
     def receive(self, beams: Sequence[Beams | None], vehicles: Vehicles) -> Reception:
-        """Evaluate each station's beams, or None, at the true positions of their users."""
-        position, ids, array = vehicles.position, vehicles.id, self._array
-        index, distance, station, snr, ideal, servers = _in_view(
-            position, vehicles.is_user, self._poses, *self._ideal
-        )
-        names = [ids[row] for row in index.tolist()]
-        for number, sent in enumerate(beams):
-            if sent is not None and sent.user:
-                _keep_strongest(
-                    rows_of(sent.user, names),
-                    sent.serving,
-                    sent.transmit,
-                    self._poses,
-                    number,
-                    array.places,
-                    array.wavelength,
-                    *self._ideal,
-                    position,
-                    index,
-                    station,
-                    snr,
-                    servers,
-                )
-        return Reception(index, names, distance, station, snr, ideal, servers)
+        """Evaluate each station's beams, or None, on the channels of their users."""
+        table = np.zeros((len(beams), 4, len(vehicles.id)))
+        for station, sent, columns in zip(self.stations, beams, table, strict=True):
+            users, sent = station.links(vehicles), sent or _NO_BEAMS
+            served = rows_of(sent.user, users.user), sent.serving, sent.transmit
+            _enter(users.row, users.distance, users.best_snr, users.response, *served, columns)
+        index, *figures = _choose_server(table, self.stations[0].budget.exponent)
+        return Reception(index, [vehicles.id[row] for row in index.tolist()], *figures)
 
 
-@kernel("f8[::1], f8[::1]")
-def quality(snr: Array, ideal_snr: Array) -> Array:
-    """(3, U) the Shannon rate at each SNR and at the ideal one, bit/s/Hz, and the loss in dB."""
-    figures = np.empty((3, len(snr)))
-    for u in range(len(snr)):
-        figures[0, u], figures[1, u] = math.log2(1 + snr[u]), math.log2(1 + ideal_snr[u])
-        figures[2, u] = -10 * math.log10(snr[u] / ideal_snr[u])
-    return figures
-
-
-@kernel("f8[:,:], b1[:], f8[:,::1], f8, i8")
-def _in_view(
-    position: Array, is_user: Array, poses: Array, ideal_at_1m: float, exponent: int
-) -> tuple[Array, Array, Array, Array, Array, Array]:
-    """The arrays of a ``Reception`` without any beam."""
-    index, ideal = np.empty(len(position), np.int64), np.empty(len(position))
-    distance, count = np.empty((len(poses), len(position))), 0
-    for v in range(len(position)):
-        nearest = np.inf
-        for s in range(len(poses) if is_user[v] else 0):
-            point = local_point(position[v, 0], position[v, 1], position[v, 2], poses[s])
-            distance[s, count] = range_of(point) if is_covered(point, poses[s]) else np.inf
-            nearest = min(nearest, distance[s, count])
-        if nearest < np.inf:
-            index[count], ideal[count] = v, ideal_at_1m / nearest**exponent
-            count += 1
-    station, snr, servers = np.full(count, -1), np.zeros(count), np.zeros(count, np.int64)
-    return index[:count], distance[:, :count], station, snr, ideal[:count], servers
-
-
-@kernel(
-    "i8[::1], b1[:], c8[:,::1], f8[:,::1], i8, f8[:,::1], f8, f8, i8, "
-    "f8[:,:], i8[::1], i8[::1], f8[::1], i8[::1]"
-)
-def _keep_strongest(
+@kernel("i8[::1], f8[::1], f8[::1], c8[:,:,::1], i8[::1], b1[:], c8[:,::1], f8[:,::1]")
+def _enter(
     row: Array,
+    distance: Array,
+    best_snr: Array,
+    response: Array,
+    user: Array,
     serving: Array,
     weights: Array,
-    poses: Array,
-    number: int,
-    places: Array,
-    wavelength: float,
-    ideal_at_1m: float,
-    exponent: int,
-    position: Array,
-    index: Array,
-    station: Array,
-    snr: Array,
-    servers: Array,
+    columns: Array,
 ) -> None:
-    """Enter one station's B beams, each for a user's row or -1, in the last three (U,) arrays."""
-    response = np.empty(places.shape[1], np.complex128)
-    for beam, user in enumerate(row):
-        if user < 0 or not serving[beam]:
-            continue
-        place = position[index[user]]
-        point = local_point(place[0], place[1], place[2], poses[number])
-        if is_covered(point, poses[number]):
-            respond(point, places, wavelength, False, response)
-            share = gain(weights[beam], response) / len(response)
-            received = share * ideal_at_1m / range_of(point) ** exponent
-            servers[user] += 1
-            if received >= snr[user]:
-                station[user], snr[user] = number, received
+    """Fill one station's (4, V) columns from its users' channels and its B beams."""
+    for u in range(len(row)):
+        columns[_DISTANCE, row[u]], columns[_BEST, row[u]] = distance[u], best_snr[u]
+    for b, u in enumerate(user):
+        if u >= 0 and serving[b]:
+            snr = 0.0
+            for tone in response[u]:
+                snr += gain(weights[b], tone) / response.shape[1]
+            columns[_SNR, row[u]] = max(columns[_SNR, row[u]], snr)
+            columns[_BEAMS, row[u]] += 1
+
+
+@kernel("f8[:,:,::1], i8")
+def _choose_server(table: Array, exponent: int) -> tuple[Array, Array, Array, Array, Array, Array]:
+    """The arrays of a ``Reception``, from the (S, 4, V) columns of all stations."""
+    index = np.flatnonzero(table[:, _DISTANCE].sum(axis=0))
+    distance, servers = np.empty((len(table), len(index))), np.zeros(len(index), np.int64)
+    station, snr, ideal = np.full(len(index), -1), np.zeros(len(index)), np.empty(len(index))
+    for u, v in enumerate(index):
+        for s in range(len(table)):
+            distance[s, u] = table[s, _DISTANCE, v] or np.inf
+            servers[u] += int(table[s, _BEAMS, v])
+            if table[s, _BEAMS, v] and table[s, _SNR, v] >= snr[u]:
+                station[u], snr[u] = s, table[s, _SNR, v]
+        nearest, server = np.argmin(distance[:, u]), station[u]
+        ideal[u] = table[nearest, _BEST, v]
+        if server >= 0:
+            own, nearer = table[server, _BEST, v], distance[server, u] / distance[nearest, u]
+            ideal[u] = max(own, min(ideal[u], own * nearer**exponent))
+    return index, distance, station, snr, ideal, servers

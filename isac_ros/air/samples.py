@@ -37,6 +37,10 @@ class Reflectors:
     """(K, E)."""
     snr: Array
     """(K,) in one sample, from one element to one element."""
+    phase: Array | float = 0.0
+    """(K,) rad, beside the carrier's."""
+    response_back: Array | None = None
+    """(K, E), where the way back differs from the way out."""
 
 
 class Synthesiser:
@@ -62,8 +66,10 @@ class Synthesiser:
     def hear(self, scene: Scene, beams: Beams) -> Iq:
         """One frame, with the scene's vehicles."""
         snr = scene.snr / self._budget.processing_gain
-        vehicles = Reflectors(scene.truth[:, 0], scene.truth[:, 1], scene.response, snr)
-        return self.receive(scene.stamp, vehicles, beams)
+        distance, range_rate, _ = scene.truth.T
+        phase, back = np.angle(scene.amplitude), scene.response_back
+        paths = Reflectors(distance, range_rate, scene.response, snr, phase, back)
+        return self.receive(scene.stamp, paths, beams)
 
     def receive(self, stamp: int, reflectors: Reflectors, beams: Beams) -> Iq:
         """One frame, with these reflectors beside the clutter."""
@@ -93,7 +99,9 @@ class Synthesiser:
         """(E, M L) sum of the group's echoes."""
         heard = np.flatnonzero(group.snr > 0)
         response = group.response[heard]
-        carrier = np.exp(-4j * np.pi * group.range[heard] / self._budget.wavelength)
+        back = response if group.response_back is None else group.response_back[heard]
+        phase = group.phase - 4 * np.pi * group.range / self._budget.wavelength
+        carrier = np.exp(1j * phase[heard])
         mix = (np.sqrt(group.snr[heard]) * carrier)[:, None] * (response @ weights.T)
         lit = np.tensordot(mix.astype(np.complex64), grids, 1)
         paths = np.empty((len(heard), math.prod(self._numerology.shape[1:])), np.complex64)
@@ -101,7 +109,7 @@ class Synthesiser:
             paths[row] = self._arrival(
                 lit[row], group.range[index], group.range_rate[index]
             ).ravel()
-        return response.T.astype(np.complex64) @ paths
+        return back.T.astype(np.complex64) @ paths
 
     def _arrival(self, grid: Array, distance: float, range_rate: float) -> Array:
         """(..., M, L) samples of (..., M, N) symbols that went to a point and back."""

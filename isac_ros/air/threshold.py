@@ -1,6 +1,7 @@
 """From the SNRs of echoes to noisy measurements of those that pass the detection threshold."""
 
 import math
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -9,56 +10,58 @@ from isac_ros.frames import Array
 from isac_ros.radio.bounds import bound
 
 
+class Receiver(NamedTuple):
+    """What a kernel needs of a station's receiver."""
+
+    threshold: float
+    """On power over noise."""
+    floor: Annotated[Array, "f8[::1]"]
+    """(3,) variances of range, range rate and angle that no SNR removes."""
+    resolution: Annotated[Array, "f8[::1]"]
+    """(3,) from ``isac_ros.radio.bounds.resolution``."""
+    from_snr: bool
+    """Whether the Cramér-Rao bound adds to the floor."""
+    cone: bool
+    nearest: float
+    farthest: float
+    max_speed: float
+    """These three bound what it searches, in m and m/s."""
+
+
 @inner
-def _add_noise(
-    values: Array,
-    errors: Array,
-    power: Array,
-    floor: Array,
-    resolution: Array,
-    from_snr: bool,
-    cone: bool,
-) -> Array:
+def _add_noise(values: Array, errors: Array, power: Array, receiver: Receiver) -> Array:
     """Add scaled errors to (M, 3) values in place, and return their (M, 3) variances."""
     variance = np.zeros(values.shape)
     for m in range(len(values)):
-        if from_snr:
-            bound(power[m], values[m, 2], resolution, variance[m])
+        if receiver.from_snr:
+            bound(power[m], values[m, 2], receiver.resolution, variance[m])
         for i in range(3):
-            variance[m, i] += floor[i]
+            variance[m, i] += receiver.floor[i]
             values[m, i] += math.sqrt(variance[m, i]) * errors[m, i]
         values[m, 0], angle = abs(values[m, 0]), values[m, 2]
-        values[m, 2] = min(max(angle, -math.pi / 2), math.pi / 2) if cone else wrap(angle)
+        values[m, 2] = min(max(angle, -math.pi / 2), math.pi / 2) if receiver.cone else wrap(angle)
     return variance
 
 
-@kernel(
-    "f8[:,:], f8[:,:], f8[:,:,::1], i8[::1], f8, i8[::1], f8[::1], f8[:,::1], UniTuple(f8, 3), "
-    "f8[::1], f8[::1], b1, b1, i8"
-)
-def hear(
+@kernel("f8[:,:], f8[:,:], f8[:,:,::1], i8[::1], i8[::1], f8[::1], f8[:,::1], Receiver, i8")
+def detect(
     truth: Array,
     snr: Array,
     draws: Array,
     rows: Array,
-    threshold: float,
     false_beam: Array,
     false_angle: Array,
     uniform: Array,
-    limits: tuple[float, float, float],
-    floor: Array,
-    resolution: Array,
-    from_snr: bool,
-    cone: bool,
+    receiver: Receiver,
     first_beam: int,
 ) -> tuple[Array, Array]:
     """The (M,) beams and (7, M) columns of floats of all that passes the threshold.
 
     Of the (V, 5) standard normal ``draws`` in a beam's row, two add to an echo's amplitude and
     three are its errors. The (3, F) ``uniform`` draws give each false alarm its power, and spread
-    them evenly within the ``limits``: least and greatest range, and greatest speed.
+    them evenly over what the receiver searches.
     """
-    most, m = snr.size + len(false_beam), 0
+    most, m, threshold = snr.size + len(false_beam), 0, receiver.threshold
     beam, power = np.empty(most, np.int32), np.empty(most)
     values, errors = np.empty((most, 3)), np.empty((most, 3))
     for b, row in enumerate(rows):
@@ -69,7 +72,7 @@ def hear(
                 for i in range(3):
                     values[m, i], errors[m, i] = truth[v, i], draws[row, v, 2 + i]
                 m += 1
-    low, high, speed = limits
+    low, high, speed = receiver.nearest, receiver.farthest, receiver.max_speed
     for f in range(len(false_beam)):
         beam[m], power[m] = false_beam[f], threshold - math.log1p(-uniform[0, f])
         values[m, 0] = low + uniform[1, f] * (high - low)
@@ -77,7 +80,7 @@ def hear(
         errors[m, 0] = errors[m, 1] = errors[m, 2] = 0.0
         m += 1
     beam, values = beam[:m], values[:m]
-    variance = _add_noise(values, errors, power, floor, resolution, from_snr, cone)
+    variance = _add_noise(values, errors, power, receiver)
     beams, table = np.empty(len(beam), np.int32), np.empty((7, len(beam)))
     for n, m in enumerate(np.argsort(values[:, 0])):  # by measured range, which tells nothing
         beams[n], table[6, n] = beam[m] + first_beam, 10 * math.log10(power[m])

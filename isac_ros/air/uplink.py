@@ -4,10 +4,11 @@ A user asks for access when it has no beam, or when its beam has been poor for a
 to the nearest station that covers it and is on the air. Every station's sensing follows the users
 it covers by this same rule, and so they agree on whose turn it is without talking.
 
-For the tracker `identity`, served users also send a fix as ID feedback, beside their data.
+Served users may also send a fix as feedback, beside their data.
 """
 
 from collections.abc import Sequence
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,8 @@ from isac_ros.air.links import Downlink
 from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import FrameRandom, kernel
 from isac_ros.frames import Access, Array, Beams, Vehicles, nanoseconds
-from isac_ros.radio.budget import Budget
 from isac_ros.radio.site import Site
+from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 
 _KNOWN, _CALM_UNTIL, _BUSY_UNTIL, _ASKED = range(4)
@@ -25,27 +26,44 @@ the end of its latest access, and the station that owes it a fix or -1."""
 _UNKNOWN = (0, 0, -1, -1)
 
 
-class Uplink:
-    """The accesses that reach the first of ``sites``; the others are its neighbours."""
+class _Rules(NamedTuple):
+    """``AccessSettings`` for a kernel. Times are in ns."""
 
-    def __init__(self, scenario: Scenario, sites: Sequence[Site]) -> None:
+    by_name: Annotated[Array, "i8[::1]"]
+    """The stations in the order of their names."""
+    period: int
+    duration: int
+    patience: int
+    least_share: float
+    retry: bool
+
+
+class Uplink:
+    """The accesses that reach the first of ``stations``; the others are its neighbours."""
+
+    def __init__(self, scenario: Scenario, stations: Sequence[StationSettings]) -> None:
         self._settings = settings = scenario.access
-        self._sites = sites
-        self._downlink = Downlink(Budget(scenario), sites)
+        self._downlink = Downlink(scenario, stations)
+        self._air = self._downlink.stations[0]
         self._period = nanoseconds(scenario.frame_period)
-        self._times = self._period, nanoseconds(settings.duration), nanoseconds(settings.patience)
-        self._by_name = np.argsort([site.name for site in sites])
-        self._random = FrameRandom(scenario.seed, sites[0].name, "access")
+        self._rules = _Rules(
+            by_name=np.argsort([each.name for each in stations]),
+            period=self._period,
+            duration=nanoseconds(settings.duration),
+            patience=nanoseconds(settings.patience),
+            least_share=10 ** (-settings.loss_db / 10),
+            retry=settings.retry,
+        )
+        self._random = FrameRandom(scenario.seed, stations[0].name, "access")
         self._ids: list[str] = []
         self._states = np.zeros((0, len(_UNKNOWN)), np.int64)
-        wanted = scenario.tracker.algorithm.lower() == "identity"
-        self._feedback_frames = scenario.identity.feedback_frames if wanted else 0
+        self._feedback_frames = scenario.feedback_frames
         # Without retries, a user whose one access went to a station out of sight must not ask here.
         self._others = [] if settings.retry else [Site(each) for each in scenario.stations]
 
     def step(self, vehicles: Vehicles, beams: Sequence[Beams | None]) -> Access:
         """The fixes of this frame, given each site's beams, or None for one that is off the air."""
-        now, ids, settings = vehicles.stamp, vehicles.id, self._settings
+        now, ids = vehicles.stamp, vehicles.id
         if ids != self._ids:
             self._states = np.vstack((self._states, _UNKNOWN))[rows_of(ids, self._ids)]
             self._ids = ids
@@ -58,11 +76,8 @@ class Uplink:
             reception.ideal_snr,
             reception.distance,
             np.array([True] + [sent is not None for sent in beams[1:]]),
-            self._by_name,
             now,
-            *self._times,
-            10 ** (-settings.loss_db / 10),
-            settings.retry,
+            self._rules,
         ).tolist()
         for site in self._others:
             self._states[site.covers(site.local(vehicles.position)), _KNOWN] = True
@@ -81,8 +96,8 @@ class Uplink:
         return access
 
     def _fix(self, vehicles: Vehicles, rows: list[int], busy: list[str]) -> Access:
-        settings = self._settings
-        offset: Array = vehicles.position[rows, :2] - self._sites[0].position[:2]
+        settings, site, users = self._settings, self._air.site, self._air.links(vehicles)
+        offset: Array = (users.strongest[users.row.searchsorted(rows)] @ site.axes.T)[:, :2]
         bearing = np.arctan2(offset[:, 1], offset[:, 0])
         across = settings.angle_std * np.maximum(np.hypot(*offset.T), 1.0)
         root = np.zeros((len(rows), 4, 4))  # the covariance is root root'
@@ -90,7 +105,7 @@ class Uplink:
         root[:, :2, 1] = across[:, None] * np.column_stack((-np.sin(bearing), np.cos(bearing)))
         root[:, 2, 2] = root[:, 3, 3] = settings.velocity_std
         draws = self._random.at(vehicles.stamp).standard_normal((len(vehicles.id), 4, 1))[rows]
-        truth = np.hstack((vehicles.position[rows, :2], vehicles.velocity[rows, :2]))
+        truth = np.hstack((site.position[:2] + offset, vehicles.velocity[rows, :2]))
         return Access(
             stamp=vehicles.stamp,
             user=[vehicles.id[row] for row in rows],
@@ -100,7 +115,7 @@ class Uplink:
         )
 
 
-@kernel("i8[:,::1], i8[:], i8[:], f8[:], f8[:], f8[:,:], b1[:], i8[:], i8, i8, i8, i8, f8, b1")
+@kernel("i8[:,::1], i8[:], i8[:], f8[:], f8[:], f8[:,:], b1[:], i8, _Rules")
 def _ask(
     states: Array,
     index: Array,
@@ -109,19 +124,15 @@ def _ask(
     ideal_snr: Array,
     distance: Array,
     on_air: Array,
-    by_name: Array,
     now: int,
-    period: int,
-    duration: int,
-    patience: int,
-    least_share: float,
-    retry: bool,
+    rules: _Rules,
 ) -> Array:
     """Move the (N, 4) states of all vehicles on by one frame, given the arrays of a ``Reception``.
 
     Returns the rows of the users in an access with station 0. Of those, the ones that are owed no
     fix any longer get it in this frame.
     """
+    by_name, period, duration, patience, least_share, retry = rules
     asking, count = np.empty(len(index), np.int64), 0
     covered = np.zeros(len(states), np.bool_)
     for u, row in enumerate(index):

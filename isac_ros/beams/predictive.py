@@ -1,6 +1,5 @@
 """Beams aimed at where the users will be when the beams are used."""
 
-import math
 from functools import lru_cache
 from typing import Protocol
 
@@ -50,13 +49,12 @@ class PredictiveBeamformer:
 
 def aimed(site: Site, budget: Budget, state: Array) -> tuple[Beams, Array]:
     """Beams that only say where they point, for (B, 4) states; and those points in station axes."""
-    loss = budget.path_gain_at_1m, budget.exponent
-    local, table, no_index = _aim(state, site.pose, budget.wavelength, *loss)
+    local, table, no_index = _aim(state, site.pose, budget.wavelength)
     beams = Beams(
         range=table[0],
         angle=table[1],
-        path_loss_db=table[2],
-        doppler_hz=table[3],
+        path_loss_db=-10 * np.log10(budget.path_gain(table[0])),
+        doppler_hz=table[2],
         codebook_index=no_index,
     )
     return beams, local
@@ -86,14 +84,11 @@ def _mixture_means(track: Array, weight: Array, state: Array, tracks: int) -> Ar
     return mean
 
 
-@kernel("f8[:,:], f8[::1], f8, f8, i8")
-def _aim(
-    state: Array, pose: Array, wavelength: float, gain_at_1m: float, exponent: int
-) -> tuple[Array, Array, Array]:
-    local, table = np.empty((len(state), 3)), np.empty((4, len(state)))
+@kernel("f8[:,:], f8[::1], f8")
+def _aim(state: Array, pose: Array, wavelength: float) -> tuple[Array, Array, Array]:
+    local, table = np.empty((len(state), 3)), np.empty((3, len(state)))
     for b in range(len(state)):
         local[b, 0], local[b, 1], local[b, 2] = point = target_point(state[b, 0], state[b, 1], pose)
         distance, range_rate, angle = measure(point, state[b, 2:4], pose, True)
-        table[0, b], table[1, b], table[3, b] = distance, angle, -range_rate / wavelength
-        table[2, b] = -10 * math.log10(gain_at_1m / distance**exponent)
+        table[0, b], table[1, b], table[2, b] = distance, angle, -range_rate / wavelength
     return local, table, np.full(len(state), -1, np.int32)

@@ -12,7 +12,7 @@ only time. A handover has four steps:
    otherwise as soon as it does: make before break.
 
 An uplink access is a claim by the station that had it. Users of a silent station are claimed by
-the nearest one that covers them.
+the best one that covers them. Which is better, ``handover.policy`` says.
 """
 
 import math
@@ -21,8 +21,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from isac_ros import plugins
 from isac_ros.common.numerics import kernel
+from isac_ros.errors import RunError
 from isac_ros.frames import SECOND, Access, Array, Backhaul, Roles, Tracks, nanoseconds
+from isac_ros.handover.policy import LATER, NOW, SOON, SWITCH, Outlook, Policy
 from isac_ros.handover.roles import askers
 from isac_ros.handover.wire import pack, unpack
 from isac_ros.radio.site import Site, neighbours
@@ -33,11 +36,11 @@ from isac_ros.tracking.motion import propagate
 SURVEY_VARIANCE = 0.1
 """m^2 and (m/s)^2 by which two stations' views of one vehicle may differ, as by its height."""
 
-_NOW, _SWITCH, _SOON, _LATER = range(4)
-"""The times of an outlook, in lead times."""
 _EDGE, _SAFE, _NEAR = 1.0, 3.0, 5.0
 """m: a user leaves a coverage at the first depth, is safe in it from the second, and is reported
 from the third outside it."""
+_STEADY_DB = 0.1
+"""By this much a sensing beam outlasts its station's advantage, so that it does not flicker."""
 _MEMORY = nanoseconds(1.0)
 """For which a failed neighbour's last word is still used."""
 _FALSE_ALARM = 1e-6
@@ -89,7 +92,9 @@ class Serving:
         self._views = np.array([view(Site(scenario.station(each))) for each in self._names])
         self._period = nanoseconds(scenario.frame_period)
         self._timeout = max(nanoseconds(settings.timeout), 3 * self._period)
-        self._hysteresis = 10 ** (settings.hysteresis_db / 20)
+        self._hysteresis = settings.hysteresis_db
+        policy = plugins.load("handover.policy", settings.policy)
+        self._policy: Policy = policy(scenario, scenario.station(name))
         self._acceleration = settings.acceleration_noise**2
         # In real time two stations' frames are not in step, so their beams overlap by one.
         self._overlap = self._period if scenario.pacing == "realtime" else 0
@@ -102,8 +107,8 @@ class Serving:
         """The timeout, lengthened for the loss that these gaps show."""
         self._now = self._lead = 0
         self._live: list[int] = []
-        self._depth = self._range = np.zeros((0, len(self._names), 4))
-        """By row of the table, place and time, m."""
+        self._depth = self._cost = np.zeros((0, len(self._names), 4))
+        """By row of the table, place and time: in m, and in dB."""
         self._leaving: list[bool] = []
         self._near: list[list[bool]] = []
         """By place and row: whether that station is to be told."""
@@ -193,13 +198,18 @@ class Serving:
                 tables.append(propagate(*estimates, age, False, self._acceleration, 0.0))
         self.mean, self.covariance = map(np.concatenate, zip(*tables, strict=True))
         times = np.arange(4) * ((self._lead + 2 * self._period) / SECOND)
-        self._depth, self._range = outlook(self.mean, times, self._views)
+        self._depth, distance = outlook(self.mean, times, self._views)
+        self._cost = self._policy.cost(
+            Outlook(self._names, self.labels, self.mean, times, distance)
+        )
+        if np.shape(self._cost) != distance.shape or np.isnan(self._cost).any():
+            raise RunError(f"handover.policy: its costs are not {distance.shape} numbers")
         digest = _digest(self.mean, self.covariance, self._depth)
         self._leaving, self._near, self._places = [each.tolist() for each in digest]
 
     def _outlook(self, row: int) -> tuple[list[list[float]], list[list[float]]]:
-        """One row's depth in each station's coverage and range from it, at each time."""
-        return self._depth[row].tolist(), self._range[row].tolist()
+        """One row's depth in each station's coverage and its cost there, at each time."""
+        return self._depth[row].tolist(), self._cost[row].tolist()
 
     def _note(self, place: int, message: Backhaul) -> None:
         claims = zip(message.since.tolist(), message.server.tolist(), strict=True)
@@ -228,7 +238,7 @@ class Serving:
             user.claim, user.serving = (max(now, since + 1), self._me), True
         mine = user.claim[1] == self._me
         if mine and user.serving and user.row >= 0:
-            self._hand_on(user)
+            self._schedule_handover(user)
         user.beam = mine or user.serving or self._is_wanted(user, server)
         if not user.beam or server is None or now - user.fixed_at < 2 * self._period:
             return -1
@@ -251,42 +261,42 @@ class Serving:
             row, rivals = server.row, self._live
         else:
             return False
-        depth, distance = self._outlook(row)
-        covering = [place for place in (_ME, *rivals) if depth[place][_SWITCH] > 0]
-        return min(covering, key=lambda place: distance[place][_NOW], default=None) == _ME
+        depth, cost = self._outlook(row)
+        covering = [place for place in (_ME, *rivals) if depth[place][SWITCH] > 0]
+        return min(covering, key=lambda place: cost[place][NOW], default=None) == _ME
 
     def _is_wanted(self, user: _User, server: _Report | None) -> bool:
         """Whether a user that another station serves may soon be handed to this one."""
         if server is None:  # Between two servers, or lost by the last.
             return user.beam and any(report.live for report in user.reports)
-        depth, distance = self._outlook(server.row)
-        if depth[_ME][_NOW] < -_EDGE or depth[_ME][_SOON] < 0:
+        depth, cost = self._outlook(server.row)
+        if depth[_ME][NOW] < -_EDGE or depth[_ME][SOON] < 0:
             return False
         spare = _EDGE if user.beam else 0.0  # so that the beam does not flicker
-        if not server.locked or min(depth[server.place][_SOON:]) < _EDGE + spare:
+        if not server.locked or min(depth[server.place][SOON:]) < _EDGE + spare:
             return True
-        return distance[_ME][_LATER] < distance[server.place][_LATER] + spare
+        return cost[_ME][LATER] < cost[server.place][LATER] + _STEADY_DB * user.beam
 
-    def _hand_on(self, user: _User) -> None:
-        """Claim one of this station's users for a neighbour, if one is clearly better."""
+    def _schedule_handover(self, user: _User) -> None:
+        """Schedule the switch of one of this station's users, if a neighbour is clearly better."""
         leaving = self._leaving[user.row]
         if not (leaving or user.reports):
             return
-        depth, distance = self._outlook(user.row)
+        depth, cost = self._outlook(user.row)
         here = depth[_ME]
         settled = self._now >= user.claim[0] + self._lead
         ready = {report.place for report in user.reports if report.live and report.locked}
         choices = []
         for place in self._live:
-            there, near = depth[place], distance[place][_SWITCH]
+            there, offer = depth[place], cost[place][SWITCH]
             if place in ready:
-                better = not user.locked or near * self._hysteresis < distance[_ME][_SWITCH]
-                good = (better or leaving) and settled and min(there[_SWITCH:]) > _SAFE
-                good |= leaving and there[_SWITCH] > 0 and there[_SOON] > here[_SOON] + _EDGE
+                better = not user.locked or offer + self._hysteresis < cost[_ME][SWITCH]
+                good = (better or leaving) and settled and min(there[SWITCH:]) > _SAFE
+                good |= leaving and there[SWITCH] > 0 and there[SOON] > here[SOON] + _EDGE
             else:  # Coverages that barely meet leave no time to listen first.
-                good = user.locked and here[_SWITCH] < min(0.0, there[_SWITCH]) and there[_SOON] > 0
+                good = user.locked and here[SWITCH] < min(0.0, there[SWITCH]) and there[SOON] > 0
             if good:
-                choices.append((place not in ready, near, place))
+                choices.append((place not in ready, offer, place))
         if choices:
             user.claim = (self._now + self._lead, self._numbers[min(choices)[2]])
             user.confirmed = False
@@ -324,7 +334,7 @@ def _digest(mean: Array, covariance: Array, depth: Array) -> tuple[Array, Array,
     leaving, places = np.empty(len(mean), np.bool_), np.empty((len(mean), 3))
     near = np.zeros((depth.shape[1], len(mean)), np.bool_)
     for n in range(len(mean)):
-        leaving[n] = min(depth[n, _ME, _SWITCH], depth[n, _ME, _SOON]) < _EDGE
+        leaving[n] = min(depth[n, _ME, SWITCH], depth[n, _ME, SOON]) < _EDGE
         places[n, 0], places[n, 1] = mean[n, 0], mean[n, 1]
         places[n, 2] = covariance[n, 0, 0] + covariance[n, 1, 1]
         for place in range(depth.shape[1]):

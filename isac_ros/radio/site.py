@@ -17,6 +17,7 @@ Point = tuple[float, float, float]
 """Forward, left and up, m: how kernels hold a point in station axes."""
 
 _COS, _SIN, _HEIGHT, _MAX_RANGE, _HALF_VIEW, _LEAST_COSINE = range(3, 9)
+_EVERY = np.zeros(0, bool)
 
 
 class Site:
@@ -44,6 +45,10 @@ class Site:
     def covers(self, local: Array) -> Array:
         """(n,) bool: which points, in station axes, lie in the coverage."""
         return _covers(local, self.pose)
+
+    def in_view(self, points: Array, wanted: Array | None = None) -> tuple[Array, Array, Array]:
+        """Row, place in station axes and range of the covered ones of (n, 3) points in map."""
+        return _in_view(points, _EVERY if wanted is None else wanted, self.pose)
 
     def depth(self, local: Array) -> Array:
         """(n,) ground distance to the edge of the coverage, m; negative outside."""
@@ -141,6 +146,18 @@ def _covers(local: Array, pose: Array) -> Array:
     for i, point in enumerate(local):
         covered[i] = is_covered((point[0], point[1], point[2]), pose)
     return covered
+
+
+@kernel("f8[:,:], b1[:], f8[::1]")
+def _in_view(points: Array, wanted: Array, pose: Array) -> tuple[Array, Array, Array]:
+    rows, local = np.empty(len(points), np.int64), np.empty((len(points), 3))
+    distance, count = np.empty(len(points)), 0
+    for i in range(len(points)):
+        point = local_point(points[i, 0], points[i, 1], points[i, 2], pose)
+        if (len(wanted) == 0 or wanted[i]) and is_covered(point, pose):
+            rows[count], local[count], distance[count] = i, point, range_of(point)
+            count += 1
+    return rows[:count], local[:count], distance[:count]
 
 
 @kernel("f8[:,:], f8[::1]")

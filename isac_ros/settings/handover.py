@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from isac_ros.settings.base import NonNegative, Positive, Settings, Share
+from isac_ros.settings.base import NonNegative, Plugin, Positive, Settings, Share
 
 
 class SceneSettings(Settings):
@@ -35,6 +35,8 @@ class SceneSettings(Settings):
 class HandoverSettings(SceneSettings):
     """Cooperation between stations: in tracking every vehicle, and in serving users."""
 
+    policy: Plugin = "distance"
+    """Which station is to serve a user: `distance` (the nearest), or your class."""
     hysteresis_db: float = Field(default=1.0, ge=0, le=100)
     """How much less free-space loss another station must offer a user to be given it."""
     timeout: float = Field(default=0.1, gt=0, le=10)

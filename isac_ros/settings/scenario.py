@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 from isac_ros.settings.base import Settings
 from isac_ros.settings.beacon import BeaconSettings
 from isac_ros.settings.beams import BeamformerSettings
+from isac_ros.settings.channel import ChannelSettings
 from isac_ros.settings.drivers import DriverSettings
 from isac_ros.settings.graph import GraphSettings
 from isac_ros.settings.handover import HandoverSettings
@@ -42,6 +43,7 @@ class Scenario(Settings):
     stations: tuple[StationSettings, ...] = Field(default=(StationSettings(),), min_length=1)
     array: ArraySettings = ArraySettings()
     radio: RadioSettings = RadioSettings()
+    channel: ChannelSettings = ChannelSettings()
     sensing: SensingSettings = SensingSettings()
     access: AccessSettings = AccessSettings()
     tracker: TrackerSettings = TrackerSettings()
@@ -94,6 +96,13 @@ class Scenario(Settings):
             if names.count(name) > 1:
                 raise ValueError(f"two stations are named '{name}'")
         return stations
+
+    @property
+    def feedback_frames(self) -> int:
+        """``access.feedback_frames``, with its default worked out."""
+        if self.access.feedback_frames is not None:
+            return self.access.feedback_frames
+        return self.identity.feedback_frames * (self.tracker.algorithm.lower() == "identity")
 
     def station(self, name: str) -> StationSettings:
         """The station of that name. Raises KeyError."""

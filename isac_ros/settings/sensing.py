@@ -51,3 +51,6 @@ class AccessSettings(Settings):
     """Noise of the fix across the line of sight, rad."""
     velocity_std: Positive = 0.5
     """Noise of the velocity that the user reports, m/s on each axis."""
+    feedback_frames: int | None = Field(default=None, ge=0, le=10**9)
+    """Served users send a fix as `Access.feedback` once in this many frames, whatever the tracker;
+    0 for never. Unset, it is `identity.feedback_frames` under that tracker, and otherwise 0."""

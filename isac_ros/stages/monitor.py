@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable
 
-from isac_ros.air.links import Downlink, beam_lifetime, quality
+import numpy as np
+
+from isac_ros.air.links import Downlink, beam_lifetime
 from isac_ros.evaluation.observation import Observation, StationView
 from isac_ros.evaluation.summary import Summary
 from isac_ros.frames import Beams, Links, Vehicles
-from isac_ros.radio.budget import Budget
-from isac_ros.radio.site import Site
+from isac_ros.radio.budget import rate
 from isac_ros.settings.scenario import Scenario
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_beams, clean_tracks
@@ -27,7 +28,7 @@ class MonitorStage(Stage):
 
     def __init__(self, scenario: Scenario, spec: NodeSpec) -> None:
         super().__init__(scenario, spec)
-        self._downlink = Downlink(Budget(scenario), [Site(each) for each in scenario.stations])
+        self._downlink = Downlink(scenario, scenario.stations)
         self._elements = scenario.array.columns * scenario.array.rows
         self._topics: dict[str, dict[str, str]] = {each.name: {} for each in scenario.stations}
         """For each station: what it calls its topics, and what this node does."""
@@ -92,14 +93,15 @@ class MonitorStage(Stage):
         accesses = [access for view in views for access in view.frames.get("access", ())]
         if busy := {user for access in accesses for user in access.busy}:
             snr = snr * [user not in busy for user in reception.user]
-        figures = quality(snr, reception.ideal_snr)
+        with np.errstate(divide="ignore"):
+            loss_db = 10 * np.log10(reception.ideal_snr / snr)
         names = [*seen.stations, ""]
         seen.vehicles, seen.reception = vehicles, reception
         seen.links = Links(
             stamp=seen.stamp,
             user=reception.user,
             station=[names[number] for number in reception.station.tolist()],
-            rate=figures[0],
-            rate_ideal=figures[1],
-            loss_db=figures[2],
+            rate=rate(snr),
+            rate_ideal=rate(reception.ideal_snr),
+            loss_db=loss_db,
         )

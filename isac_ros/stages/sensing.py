@@ -5,7 +5,7 @@ from isac_ros.air.links import beam_lifetime
 from isac_ros.air.uplink import Uplink
 from isac_ros.beams.illumination import transmit_gain
 from isac_ros.frames import Beams, Frame
-from isac_ros.radio.site import Site, neighbours
+from isac_ros.radio.site import neighbours
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_beams
 from isac_ros.stages.synchroniser import Inbox
@@ -21,7 +21,7 @@ class SensingStage(Stage):
         self._topics = ["beams", *(f"{other}/beams" for other in others)]
         self._beams: dict[str, Beams] = {}
         self._echoes = EchoModel(scenario, scenario.station(name))
-        self._uplink = Uplink(scenario, [Site(scenario.station(each)) for each in (name, *others)])
+        self._uplink = Uplink(scenario, [scenario.station(each) for each in (name, *others)])
         self._lifetime = beam_lifetime(scenario.frame_period)
         self.conforms = scenario.sensing.level == "measurement"
         self._synthesiser = None

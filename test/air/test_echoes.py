@@ -79,3 +79,15 @@ def test_hidden_vehicles_are_missed_at_the_set_rate():
     changes = {"sensing__miss_probability": 0.3, "sensing__false_alarm_probability": 1e-12}
     _, heard = listen(CAR, {"car": (10, 30)}, 1500, **changes)
     assert np.mean([len(each.range) for each in heard]) == pytest.approx(0.7, abs=0.03)
+
+
+def test_an_echo_has_the_gain_of_both_the_transmit_and_the_receive_weights():
+    scenario = scenes.scenario(sensing__miss_probability=0, sensing__false_alarm_probability=1e-12)
+    model, site = EchoModel(scenario, scenario.stations[0]), Site(scenario.stations[0])
+    full = Budget(scenario).array.focus(site.local(np.array([[10.0, 30.0]] * 3)))
+    transmit, receive = full.copy(), full.copy()
+    transmit[1, 1:], receive[2, 1:] = 0, 0  # One element of 128, with its share of the power.
+    beams = Beams(user=["a", "b", "c"], transmit=transmit, receive=receive, angle=np.zeros(3))
+    heard = model.hear_beams(model.scene(scenes.vehicles(0, CAR)), beams)
+    snr_db = heard.snr_db[np.argsort(heard.beam)]
+    assert snr_db[0] - snr_db[1:] == pytest.approx([20 * np.log10(128)] * 2, abs=0.3)
