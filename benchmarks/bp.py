@@ -15,7 +15,7 @@ from isac_ros.evaluation.gospa import gospa
 from isac_ros.handover.sharing import build_tracker
 from isac_ros.radio.site import Site
 from isac_ros.studies.handover import MAX_SPEED, SETTLED, HandoverStudy, PairSettings
-from isac_ros.tracking.coverage import covered, view
+from isac_ros.tracking.coverage import covered
 
 SEEDS = (1, 2)
 
@@ -38,7 +38,7 @@ def run(particles: int, repeats: int) -> dict[str, float]:
                 passes.append((time.process_time() - start) / len(scans))
             times.append(np.median(passes))
             for truth, state in list(zip(paths, states, strict=True))[SETTLED:]:
-                pair = [covered(p, view(site)) for p in (truth, state.mean[state.existence > 0.5])]
+                pair = [covered(p, site.pose) for p in (truth, state.mean[state.existence > 0.5])]
                 score = gospa(*pair)
                 scores.append(score.total)
                 targets.append(len(state.label))

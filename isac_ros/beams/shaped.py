@@ -8,9 +8,10 @@ from isac_ros.beams.predictive import PredictiveBeamformer
 from isac_ros.beams.taper import best_taper, tabulate
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array, Tracks
-from isac_ros.radio.site import range_of, ranges, target_point
+from isac_ros.radio.site import COS, SIN, range_of, ranges, target_point
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
+from isac_ros.tracking.coverage import spread_along
 
 _SURE = 0.2
 """A direction known to this share of the distance from peak to null gets the narrowest beam."""
@@ -37,12 +38,13 @@ class ShapedBeamformer(PredictiveBeamformer):
         if tracks.forecast_at != valid_at or not len(tracks.forecast_track):
             return transmit, receive
         weight, site = tracks.forecast_weight, self.site
-        forecast = tracks.forecast_track, weight, tracks.forecast_state, tracks.forecast_covariance
+        beam_of = np.full(len(tracks.id), -1)
+        beam_of[rows] = np.arange(len(rows))
+        beam = beam_of.take(tracks.forecast_track)
+        forecast = beam, weight, tracks.forecast_state, tracks.forecast_covariance
         for axis, elements in self._sides:
             sure = _SURE * 2 * math.pi / (self._phase * elements)
-            unsure, beam, offset, variance = _sines(
-                *forecast, len(tracks.id), rows, aim, site.pose, site.axes, axis, sure
-            )
+            unsure, offset, variance = _sines(*forecast, aim, site.pose, axis, sure)
             if len(unsure):
                 steps = offset * self._phase, variance * self._phase**2
                 density = tabulate(*steps, weight, beam, len(rows), max(4 * elements, 64))[unsure]
@@ -61,36 +63,24 @@ class ShapedBeamformer(PredictiveBeamformer):
         return grid.reshape(weights.shape)
 
 
-@kernel("i4[:], f8[:], f8[:,:], f8[:,:,:], i8, i8[::1], f8[:,::1], f8[::1], f8[:,::1], i8, f8")
+@kernel("i8[::1], f8[:], f8[:,:], f8[:,:,:], f8[:,::1], f8[::1], i8, f8")
 def _sines(
-    track: Array,
+    beam: Array,
     weight: Array,
     state: Array,
     covariance: Array,
-    tracks: int,
-    rows: Array,
     aim: Array,
     pose: Array,
-    axes: Array,
     axis: int,
     sure: float,
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Array, Array, Array]:
     """The direction sines along one station axis of a forecast's K components.
 
-    Returns the beams whose root mean square offset exceeds ``sure``; and of each component its beam
-    or -1, its offset from that beam's aim, and its variance.
+    Returns the beams whose root mean square offset exceeds ``sure``; and of each component its
+    offset from the aim of its ``beam``, which is -1 for none, and its variance.
     """
-    beam_of = np.full(tracks, -1)
-    for b, row in enumerate(rows):
-        beam_of[row] = b
-    beam, offset, variance = (
-        np.empty(len(track), np.int64),
-        np.zeros(len(track)),
-        np.zeros(len(track)),
-    )
-    spread = np.zeros(len(aim))
-    for k in range(len(track)):
-        beam[k] = b = beam_of[track[k]]
+    offset, variance, spread = np.zeros(len(beam)), np.zeros(len(beam)), np.zeros(len(aim))
+    for k, b in enumerate(beam):
         if b < 0:
             continue
         point = target_point(state[k, 0], state[k, 1], pose)
@@ -99,9 +89,8 @@ def _sines(
         offset[k] = sine - aim[b, axis] / range_of((aim[b, 0], aim[b, 1], aim[b, 2]))
         forward = -sine * point[0] / distance**2
         left = -sine * point[1] / distance**2 + (axis == _LEFT) / distance
-        x, y = axes[0, 0] * forward + axes[0, 1] * left, axes[1, 0] * forward + axes[1, 1] * left
-        total = x * x * covariance[k, 0, 0] + 2 * x * y * covariance[k, 0, 1]
-        variance[k] = max(total + y * y * covariance[k, 1, 1], 0.0)
+        x, y = pose[COS] * forward - pose[SIN] * left, pose[SIN] * forward + pose[COS] * left
+        variance[k] = spread_along(covariance[k], x, y) ** 2
         spread[b] += weight[k] * (variance[k] + offset[k] ** 2)
     unsure = np.array([b for b in range(len(aim)) if spread[b] > sure**2])
-    return unsure, beam, offset, variance
+    return unsure, offset, variance

@@ -10,6 +10,7 @@ side, which for flat arrays is much of what a node does.
 import math
 import struct
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,15 +78,16 @@ class Encoder:
         self._names: dict[str, tuple[list[str], bytes]] = {}
         """By field, the last list and its bytes: it seldom changes."""
 
-    def __call__(self, frame: Frame) -> bytes:
-        """The bytes of its message, little-endian."""
+    def __call__(self, frame: Frame, reserve: bool = False) -> bytes:
+        """The bytes of its message, little-endian. With ``reserve`` they only serve to be counted:
+        empty arrays are then aligned too, as when rclpy works out the size of its buffer."""
         parts = [_LITTLE, b"\0\0", struct.pack("<iI", *divmod(frame.stamp, SECOND)), self._frame_id]
         at = 8 + len(self._frame_id)
         for name, form, detail, size, _, _, _ in self._fields:
             value, gap = getattr(frame, name), -at % 4
             if form == _ARRAY:
                 data = np.asarray(value, detail).tobytes()
-                inner_gap = -(at + gap + 4) % size if data else 0
+                inner_gap = -(at + gap + 4) % size if data or reserve else 0
                 parts += _PADDING[gap], _COUNT.pack(len(data) // size), _PADDING[inner_gap], data
                 at += gap + 4 + inner_gap + len(data)
                 continue
@@ -189,9 +191,17 @@ def _texts(body: bytearray, at: int, count: int, order: str) -> tuple[list[str],
     return texts, at
 
 
+_encoder: Any = lru_cache(maxsize=1024)(Encoder)
+
+
 def encode(frame: Frame, station: str = "") -> bytes:
     """What this station's node would publish for a frame."""
     return Encoder(type(frame), station)(frame)
+
+
+def serialised_size(frame: Frame, station: str) -> int:
+    """The bytes of that station's message as rclpy serialises it, without transport headers."""
+    return len(_encoder(type(frame), station)(frame, reserve=True))
 
 
 def decode(kind: type[Frame], data: bytes) -> Any:

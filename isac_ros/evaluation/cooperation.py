@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from isac_ros.common.cdr import serialised_size
 from isac_ros.common.numerics import kernel
 from isac_ros.evaluation.gospa import gospa
 from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import Array, Links, Tracks, Vehicles, nanoseconds
-from isac_ros.handover.wire import serialised_size
 from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
-from isac_ros.tracking.coverage import covered, view
+from isac_ros.tracking.coverage import covered
 
 _PING_PONG = nanoseconds(1.0)
 _ON_A_VEHICLE = 1.0
@@ -24,7 +24,7 @@ class Cooperation:
     """Handovers, identities, backhaul and GOSPA, added up frame by frame."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._views = [view(Site(station)) for station in scenario.stations]
+        self._views = [Site(station).pose for station in scenario.stations]
         self._counts: Counter[str] = Counter()
         self._gospa = 0.0
         self._servers: dict[str, tuple[str, str, int]] = {}

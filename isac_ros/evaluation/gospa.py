@@ -32,8 +32,8 @@ class Gospa(NamedTuple):
 def gospa(truth: Array, estimates: Array, cutoff: float = CUTOFF) -> Gospa:
     """Of (n, 2) true and (m, 2) estimated positions."""
     cost = _costs(truth, estimates, cutoff)
-    rows, columns = linear_sum_assignment(cost)
-    pairs, squared = _paired(cost, rows, columns, cutoff)
+    paired = [each for each in cost[linear_sum_assignment(cost)].tolist() if each < cutoff**2]
+    pairs, squared = len(paired), sum(paired)
     missed, false = cutoff**2 / 2 * (len(truth) - pairs), cutoff**2 / 2 * (len(estimates) - pairs)
     return Gospa(*map(math.sqrt, (squared + missed + false, squared, missed, false)))
 
@@ -46,13 +46,3 @@ def _costs(truth: Array, estimates: Array, cutoff: float) -> Array:
             dx, dy = truth[n, 0] - estimates[m, 0], truth[n, 1] - estimates[m, 1]
             cost[n, m] = min(dx * dx + dy * dy, cutoff**2)
     return cost
-
-
-@kernel("f8[:,::1], i8[::1], i8[::1], f8")
-def _paired(cost: Array, rows: Array, columns: Array, cutoff: float) -> tuple[int, float]:
-    """How many of these pairs lie within the cut-off, and the sum of their costs."""
-    count, total = 0, 0.0
-    for k in range(len(rows)):
-        if cost[rows[k], columns[k]] < cutoff**2:
-            count, total = count + 1, total + cost[rows[k], columns[k]]
-    return count, total

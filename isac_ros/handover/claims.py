@@ -22,15 +22,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from isac_ros import plugins
-from isac_ros.common.numerics import kernel
 from isac_ros.errors import RunError
-from isac_ros.frames import SECOND, Access, Array, Backhaul, Roles, Tracks, nanoseconds
+from isac_ros.frames import SECOND, Access, Backhaul, Roles, Tracks, nanoseconds
 from isac_ros.handover.policy import LATER, NOW, SOON, SWITCH, Outlook, Policy
 from isac_ros.handover.roles import askers
 from isac_ros.handover.wire import pack, unpack
 from isac_ros.radio.site import Site, neighbours
 from isac_ros.settings.scenario import Scenario
-from isac_ros.tracking.coverage import outlook, view
+from isac_ros.tracking.coverage import outlook
 from isac_ros.tracking.motion import propagate
 
 SURVEY_VARIANCE = 0.1
@@ -89,7 +88,7 @@ class Serving:
         everyone = [station.name for station in scenario.stations]
         self._numbers = [everyone.index(each) for each in self._names]
         self._me = self._numbers[_ME]
-        self._views = np.array([view(Site(scenario.station(each))) for each in self._names])
+        self._views = np.array([Site(scenario.station(each)).pose for each in self._names])
         self._period = nanoseconds(scenario.frame_period)
         self._timeout = max(nanoseconds(settings.timeout), 3 * self._period)
         self._hysteresis = settings.hysteresis_db
@@ -112,8 +111,6 @@ class Serving:
         self._leaving: list[bool] = []
         self._near: list[list[bool]] = []
         """By place and row: whether that station is to be told."""
-        self._places: list[list[float]] = []
-        """By row: x, y and the variance of position."""
         self.labels: list[str] = []
         """For each row of the table, the user; empty for none. Own tracks come first."""
         self.mean, self.covariance = np.zeros((0, 5)), np.zeros((0, 5, 5))
@@ -204,8 +201,8 @@ class Serving:
         )
         if np.shape(self._cost) != distance.shape or np.isnan(self._cost).any():
             raise RunError(f"handover.policy: its costs are not {distance.shape} numbers")
-        digest = _digest(self.mean, self.covariance, self._depth)
-        self._leaving, self._near, self._places = [each.tolist() for each in digest]
+        self._near = (self._depth.max(axis=2).T > -_NEAR).tolist()
+        self._leaving = (self._depth[:, _ME, SWITCH : SOON + 1].min(axis=1) < _EDGE).tolist()
 
     def _outlook(self, row: int) -> tuple[list[list[float]], list[list[float]]]:
         """One row's depth in each station's coverage and its cost there, at each time."""
@@ -303,8 +300,9 @@ class Serving:
 
     def _differ(self, one: int, other: int) -> bool:
         """Whether two rows of the table lie too far apart to be one vehicle."""
-        (x, y, variance), (u, v, other_variance) = self._places[one], self._places[other]
-        return math.hypot(x - u, y - v) > 4 * math.sqrt(variance + other_variance + SURVEY_VARIANCE)
+        apart = math.dist(self.mean[one, :2], self.mean[other, :2])
+        variance = sum(self.covariance[row, axis, axis] for row in (one, other) for axis in (0, 1))
+        return apart > 4 * math.sqrt(variance + SURVEY_VARIANCE)
 
     def _report(self, place: int, message: Backhaul) -> None:
         near = self._near[place]
@@ -326,18 +324,3 @@ class Serving:
             message.role = np.array(roles, np.uint8)
             message.since = np.array([u.claim[0] for u in users]).astype(np.uint64)
             message.server = np.array([u.claim[1] for u in users]).astype(np.uint32)
-
-
-@kernel("f8[:,:], f8[:,:,:], f8[:,:,:]")
-def _digest(mean: Array, covariance: Array, depth: Array) -> tuple[Array, Array, Array]:
-    """``_leaving``, ``_near`` and ``_places`` of a table with this outlook."""
-    leaving, places = np.empty(len(mean), np.bool_), np.empty((len(mean), 3))
-    near = np.zeros((depth.shape[1], len(mean)), np.bool_)
-    for n in range(len(mean)):
-        leaving[n] = min(depth[n, _ME, SWITCH], depth[n, _ME, SOON]) < _EDGE
-        places[n, 0], places[n, 1] = mean[n, 0], mean[n, 1]
-        places[n, 2] = covariance[n, 0, 0] + covariance[n, 1, 1]
-        for place in range(depth.shape[1]):
-            for k in range(depth.shape[2]):
-                near[place, n] |= depth[n, place, k] > -_NEAR
-    return leaving, near, places

@@ -12,10 +12,9 @@ import numpy as np
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import SECOND, Array, Backhaul, Detections, Tracks, nanoseconds
 from isac_ros.handover.backhaul import Channel
-from isac_ros.handover.wire import pack, pack_echoes, unpack
-from isac_ros.radio.site import Site
+from isac_ros.handover.wire import pack, unpack
+from isac_ros.radio.site import Site, depth_and_normal
 from isac_ros.settings.handover import SceneSettings
-from isac_ros.tracking.coverage import edge, view
 from isac_ros.tracking.trackers.cooperative.model import DECLARED, Targets
 from isac_ros.tracking.trackers.cooperative.tracker import BpTracker
 
@@ -47,7 +46,7 @@ def as_tracks(targets: Targets, stamp: int) -> Tracks:
         state=targets.mean,
         covariance=targets.covariance,
         existence=targets.existence,
-        coasting=(stamp - targets.heard) / SECOND,
+        coasting=(stamp - targets.detected_at) / SECOND,
         modes=["cv"],
         mode_probability=np.ones((count, 1)),
     )
@@ -62,7 +61,7 @@ class Peer:
         self.tracker = tracker
         self._site, self._others = site, {other.name: other for other in others}
         self._forwards_echoes = mode == "measurements"
-        self._views = [view(other) for other in others]
+        self._views = [other.pose for other in others]
         self._period = period
         self._shared: dict[str, dict[int, int]] = {name: {} for name in self._others}
         """For each neighbour: the labels that it knows too, and when it last had word of them."""
@@ -81,7 +80,7 @@ class Peer:
                 estimates = pack(told.mean, told.covariance, np.arange(len(priors)))
                 message.priors = np.column_stack((told.existence, estimates))
             if forwarded and self._forwards_echoes and scan.stamp == now:
-                message.echoes = pack_echoes(scan.values, scan.variances, np.array(forwarded))
+                message.echoes = np.stack((scan.values[forwarded], scan.variances[forwarded]), 1)
         return messages
 
     def merge(self, messages: Mapping[str, Sequence[Backhaul]]) -> None:
@@ -90,7 +89,7 @@ class Peer:
         for name, message in arrived:
             if len(message.echoes):
                 site = self._others[name]
-                self.tracker.hear(site, message.angle_type, message.stamp, message.echoes)
+                self.tracker.update_with(site, message.angle_type, message.stamp, message.echoes)
         for name, message in arrived:
             if len(message.priors):
                 existence, estimates = message.priors[:, 0], message.priors[:, 1:]
@@ -117,14 +116,16 @@ def _choose(
 
 @kernel("i8[:], f8[:], f8[:,:], i8[:], f8[::1], f8")
 def _near(
-    label: Array, existence: Array, mean: Array, echo: Array, view: Array, period: float
+    label: Array, existence: Array, mean: Array, echo: Array, pose: Array, period: float
 ) -> Array:
     """(n, 4) row, label and echo of the declared targets near a coverage now or at the next scan,
     and whether each was just heard on its way in."""
     near, count = np.empty((len(label), 4), np.int64), 0
     for t, state in enumerate(mean):
-        depth = edge(state[0], state[1], view)[0]
-        later = edge(state[0] + period * state[2], state[1] + period * state[3], view)[0]
+        depth = depth_and_normal(state[0], state[1], pose)[0]
+        later = depth_and_normal(state[0] + period * state[2], state[1] + period * state[3], pose)[
+            0
+        ]
         if existence[t] > DECLARED and max(depth, later) > -_NEAR:
             near[count, 0], near[count, 1], near[count, 2] = t, label[t], echo[t]
             near[count, 3] = echo[t] >= 0 and depth < min(0.0, later)

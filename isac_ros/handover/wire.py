@@ -1,12 +1,11 @@
-"""The form of messages between stations: packed estimates, and sizes on the wire."""
+"""The form of messages between stations: packed estimates, and what makes them sound."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
 from isac_ros.common.numerics import kernel
-from isac_ros.frames import Array, Backhaul, Detections, layout
+from isac_ros.frames import Array
 
 ESTIMATE = 14
 """Numbers in a packed estimate."""
@@ -23,16 +22,6 @@ def pack(mean: Array, covariance: Array, rows: Array) -> Array:
             packed[n, i] = mean[row, i]
             for j in range(i + 1):
                 packed[n, 4 + i * (i + 1) // 2 + j] = covariance[row, i, j]
-    return packed
-
-
-@kernel("f8[:,:], f8[:,:], i8[:]")
-def pack_echoes(values: Array, variances: Array, rows: Array) -> Array:
-    """(M, 2, 3) values and variances of these rows."""
-    packed = np.empty((len(rows), 2, 3))
-    for m, row in enumerate(rows):
-        for i in range(3):
-            packed[m, 0, i], packed[m, 1, i] = values[row, i], variances[row, i]
     return packed
 
 
@@ -68,28 +57,3 @@ def is_sound(echoes: Array, priors: Array, estimates: Array) -> bool:
                     for k in range(i + 1, 4):
                         rest[j, k] -= rest[j, i] * rest[i, k] / max(rest[i, i], 1e-12)
     return sound
-
-
-def serialised_size(frame: Backhaul | Detections, station: str) -> int:
-    """The bytes of that station's message as rclpy serialises it, without transport headers."""
-    size = _strings(8, [station])  # the header
-    size = size + 1 if isinstance(frame, Backhaul) else _aligned(size, 4) + 9  # the single values
-    kind: type = type(frame)
-    for name, dtype, _, _ in layout(kind):
-        value = getattr(frame, name)
-        size = _aligned(size, 4) + 4
-        if dtype is None:
-            size = _strings(size, value)
-        else:
-            size = _aligned(size, dtype.itemsize) + value.size * dtype.itemsize
-    return 4 + size
-
-
-def _strings(size: int, texts: Iterable[str]) -> int:
-    for text in texts:
-        size = _aligned(size, 4) + 5 + len(text.encode())
-    return size
-
-
-def _aligned(size: int, to: int) -> int:
-    return size + -size % to

@@ -16,7 +16,9 @@ from isac_ros.settings.radio import StationSettings
 Point = tuple[float, float, float]
 """Forward, left and up, m: how kernels hold a point in station axes."""
 
-_COS, _SIN, _HEIGHT, _MAX_RANGE, _HALF_VIEW, _LEAST_COSINE = range(3, 9)
+RISE, COS, SIN, ANGLE_TYPE, _Z, MAX_RANGE, HALF_VIEW, _COS_HALF, _SIN_HALF = range(2, 11)
+"""Places in a pose, after x and y. The rise is the height of the targets above the array, m; the
+cosines and sines are of the heading, and of half the field of view."""
 _EVERY = np.zeros(0, bool)
 
 
@@ -34,9 +36,17 @@ class Site:
         cos, sin = math.cos(self.heading), math.sin(self.heading)
         self.axes = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1.0]])
         """Columns: forward, left and up, in map."""
-        coverage = (self.max_range, self.half_view, math.cos(self.half_view))
-        self.pose = np.array((*self.position, cos, sin, self.target_height, *coverage))
-        """(9,) all of this, for the helpers below that kernels call."""
+        x, y, z = self.position
+        sensor = x, y, self.target_height - z, cos, sin, self.angle_type
+        half = self.half_view
+        self.pose = np.array((*sensor, z, self.max_range, half, math.cos(half), math.sin(half)))
+        """(11,) all of this, as kernels take a station."""
+
+    def pose_for(self, angle_type: int) -> Array:
+        """The pose for echoes with this ``Detections.angle_type``."""
+        pose = self.pose.copy()
+        pose[ANGLE_TYPE] = angle_type
+        return pose
 
     def local(self, points: Array) -> Array:
         """(n, 3) in station axes, of (n, 3) points in map or (n, 2) ones at the target height."""
@@ -50,9 +60,9 @@ class Site:
         """Row, place in station axes and range of the covered ones of (n, 3) points in map."""
         return _in_view(points, _EVERY if wanted is None else wanted, self.pose)
 
-    def depth(self, local: Array) -> Array:
-        """(n,) ground distance to the edge of the coverage, m; negative outside."""
-        return _depth(local, self.pose)
+    def depth_at(self, points: Array) -> Array:
+        """(n,) ground distance of points in map to the coverage's edge, m; negative outside."""
+        return _depth(points, self.pose)
 
     def observe(self, local: Array, velocity: Array) -> Array:
         """(n, 3) range, range rate and angle of points with (n, 2 or 3) velocities in map."""
@@ -65,7 +75,7 @@ class Site:
             return False
         # Two sectors meet only if the outline of one touches the other.
         return any(
-            bool((b.depth(b.local(a.outline(200))) >= -0.01 * a.max_range).any())
+            bool((b.depth_at(a.outline(200)) >= -0.01 * a.max_range).any())
             for a, b in ((self, other), (other, self))
         )
 
@@ -88,13 +98,13 @@ def ranges(local: Array) -> Array:
 def local_point(x: float, y: float, z: float, pose: Array) -> Point:
     """A point of the map in station axes."""
     x, y = x - pose[0], y - pose[1]
-    return x * pose[_COS] + y * pose[_SIN], y * pose[_COS] - x * pose[_SIN], z - pose[2]
+    return x * pose[COS] + y * pose[SIN], y * pose[COS] - x * pose[SIN], z - pose[_Z]
 
 
 @inner
 def target_point(x: float, y: float, pose: Array) -> Point:
     """Likewise, at the target height."""
-    return local_point(x, y, pose[_HEIGHT], pose)
+    return local_point(x, y, pose[_Z] + pose[RISE], pose)
 
 
 @inner
@@ -107,25 +117,33 @@ def range_of(point: Point) -> float:
 def is_covered(point: Point, pose: Array) -> bool:
     """``Site.covers`` of one point."""
     ground = math.sqrt(point[0] ** 2 + point[1] ** 2)
-    return bool(ground <= pose[_MAX_RANGE] and point[0] >= ground * pose[_LEAST_COSINE])
+    return bool(ground <= pose[MAX_RANGE] and point[0] >= ground * pose[_COS_HALF])
 
 
 @inner
-def depth_of(point: Point, pose: Array) -> float:
-    """``Site.depth`` of one point."""
-    ground = math.hypot(point[0], point[1])
-    depth: float = pose[_MAX_RANGE] - ground
-    if pose[_HALF_VIEW] < math.pi:
-        spare = pose[_HALF_VIEW] - abs(math.atan2(point[1], point[0]))
-        depth = min(depth, ground * math.sin(min(max(spare, -math.pi / 2), math.pi / 2)))
-    return depth
+def depth_and_normal(x: float, y: float, pose: Array) -> tuple[float, float, float]:
+    """``Site.depth_at`` of a point in map, m, and the unit vector in which it grows."""
+    dx, dy = x - pose[0], y - pose[1]
+    ground = max(math.sqrt(dx * dx + dy * dy), 1e-9)
+    depth, ux, uy = pose[MAX_RANGE] - ground, dx / ground, dy / ground
+    if pose[HALF_VIEW] < math.pi:
+        # The sine and cosine of the angle that is left to the nearer side, up to a right angle.
+        forward, left = pose[COS] * ux + pose[SIN] * uy, pose[COS] * uy - pose[SIN] * ux
+        outward = pose[_SIN_HALF] * forward - pose[_COS_HALF] * abs(left)
+        inward = pose[_COS_HALF] * forward + pose[_SIN_HALF] * abs(left)
+        if inward < 0:
+            outward, inward = math.copysign(1.0, outward), 0.0
+        inward = math.copysign(inward, left)
+        if ground * outward < depth:
+            return ground * outward, outward * ux + inward * uy, outward * uy - inward * ux
+    return depth, -ux, -uy
 
 
 @inner
 def measure(point: Point, velocity: Array, pose: Array, cone: bool) -> tuple[float, float, float]:
     """``Site.observe`` of one point."""
     distance, (forward, left, up) = range_of(point), point
-    x, y = forward * pose[_COS] - left * pose[_SIN], forward * pose[_SIN] + left * pose[_COS]
+    x, y = forward * pose[COS] - left * pose[SIN], forward * pose[SIN] + left * pose[COS]
     away = velocity[0] * x + velocity[1] * y + (velocity[2] * up if len(velocity) == 3 else 0.0)
     angle = math.asin(left / distance) if cone else math.atan2(left, forward)
     return distance, away / distance, angle
@@ -135,7 +153,7 @@ def measure(point: Point, velocity: Array, pose: Array, cone: bool) -> tuple[flo
 def _local(points: Array, pose: Array) -> Array:
     local = np.empty((len(points), 3))
     for i, point in enumerate(points):
-        z = point[2] if len(point) == 3 else pose[_HEIGHT]
+        z = point[2] if len(point) == 3 else pose[_Z] + pose[RISE]
         local[i, 0], local[i, 1], local[i, 2] = local_point(point[0], point[1], z, pose)
     return local
 
@@ -161,11 +179,8 @@ def _in_view(points: Array, wanted: Array, pose: Array) -> tuple[Array, Array, A
 
 
 @kernel("f8[:,:], f8[::1]")
-def _depth(local: Array, pose: Array) -> Array:
-    depth = np.empty(len(local))
-    for i, point in enumerate(local):
-        depth[i] = depth_of((point[0], point[1], point[2]), pose)
-    return depth
+def _depth(points: Array, pose: Array) -> Array:
+    return np.array([depth_and_normal(point[0], point[1], pose)[0] for point in points])
 
 
 @kernel("f8[:,:], f8[:,:], f8[::1], b1")

@@ -43,18 +43,9 @@ def clean_detections(detections: Detections, dropped: Counter[str]) -> Detection
         return Detections(stamp=detections.stamp)
     if len(detections.beam) < count:
         detections = replace(detections, beam=np.full(count, -1, np.int32))
-    verdict = _judge_echoes(
-        detections.range,
-        detections.range_rate,
-        detections.angle,
-        detections.range_variance,
-        detections.range_rate_variance,
-        detections.angle_variance,
-        detections.snr_db,
-        detections.beam,
-        len(detections.beam_labels),
-        math.pi / 2 + 1e-6 if detections.angle_type == CONE else 2 * math.pi,
-    )
+    max_angle = math.pi / 2 + 1e-6 if detections.angle_type == CONE else 2 * math.pi
+    columns = detections.values, detections.variances, detections.snr_db, detections.beam
+    verdict = _judge_echoes(*columns, len(detections.beam_labels), max_angle)
     if not len(verdict):
         return detections
     keep = _count(verdict, "detection", dropped)
@@ -122,28 +113,18 @@ def _unless_good(verdict: Array) -> Array:
     return verdict[:0]
 
 
-@kernel("f8[:], f8[:], f8[:], f8[:], f8[:], f8[:], f8[:], i4[:], i8, f8")
+@kernel("f8[:,:], f8[:,:], f8[:], i4[:], i8, f8")
 def _judge_echoes(
-    distance: Array,
-    rate: Array,
-    angle: Array,
-    of_distance: Array,
-    of_rate: Array,
-    of_angle: Array,
-    snr_db: Array,
-    beam: Array,
-    beams: int,
-    max_angle: float,
+    values: Array, variances: Array, snr_db: Array, beam: Array, beams: int, max_angle: float
 ) -> Array:
-    verdict = np.zeros(len(distance), np.int8)
-    for m in range(len(distance)):
+    verdict = np.zeros(len(values), np.int8)
+    for m in range(len(values)):
         finite = len(snr_db) == 0 or math.isfinite(snr_db[m])
-        finite &= math.isfinite(distance[m]) and math.isfinite(rate[m]) and math.isfinite(angle[m])
-        possible = 0 < distance[m] < MAX_RANGE and abs(rate[m]) < MAX_SPEED
-        possible &= abs(angle[m]) <= max_angle and -1 <= beam[m] < beams
-        for variance in (of_distance[m], of_rate[m], of_angle[m]):
-            finite &= math.isfinite(variance)
-            possible &= _VARIANCE_LIMITS[0] < variance < _VARIANCE_LIMITS[1]
+        possible = 0 < values[m, 0] < MAX_RANGE and abs(values[m, 1]) < MAX_SPEED
+        possible &= abs(values[m, 2]) <= max_angle and -1 <= beam[m] < beams
+        for i in range(3):
+            finite &= math.isfinite(values[m, i]) and math.isfinite(variances[m, i])
+            possible &= _VARIANCE_LIMITS[0] < variances[m, i] < _VARIANCE_LIMITS[1]
         verdict[m] = _NON_FINITE if not finite else _GOOD if possible else _IMPOSSIBLE
     return _unless_good(verdict)
 

@@ -1,4 +1,4 @@
-"""The handover study: the trackers of the handover and fusion nodes, in the paper's scene.
+"""The handover study: the trackers of the handover and fusion nodes, in the paper's scene and loop.
 
 Scans are a second apart and the backhaul is much faster, so a station hears its neighbours before
 its step is scored.
@@ -12,19 +12,19 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from isac_ros.common.cdr import serialised_size
 from isac_ros.errors import InputError
 from isac_ros.evaluation.charts import Chart
 from isac_ros.evaluation.gospa import gospa
 from isac_ros.frames import AZIMUTH, SECOND, Array, Backhaul, Detections
 from isac_ros.handover.backhaul import Channel
 from isac_ros.handover.sharing import Centre, Peer, build_tracker
-from isac_ros.handover.wire import serialised_size
 from isac_ros.radio.site import Site, neighbours
 from isac_ros.settings.base import NonNegative, Positive, Settings, Share
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.settings.radio import StationSettings
 from isac_ros.studies.base import Study, Trial, mean_lines
-from isac_ros.tracking.coverage import covered, view
+from isac_ros.tracking.coverage import covered
 
 SETTLED = 3
 """The first step that counts: before it no scheme has had time to declare a target."""
@@ -156,7 +156,7 @@ class HandoverStudy(Study):
 
     def _trial(self, settings: Any, seed: int) -> Trial:
         stations, paths, scans = self.scene(settings, seed)
-        views = [view(Site(station)) for station in stations]
+        views = [Site(station).pose for station in stations]
         track = _centrally if settings.handover.mode == "centralized" else _as_peers
         scores, sizes = [], []
         steps = track(settings.handover, stations, scans, seed)

@@ -1,4 +1,4 @@
-"""Which cost keeps identities best. The assignment is the tracker node's own."""
+"""Which cost keeps identities best. The assignment is the nodes'; the filters are the study's."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -19,6 +19,7 @@ from isac_ros.studies.identity_scene import (
     draw,
 )
 from isac_ros.tracking.assignment.costs import Gaussians, assign
+from isac_ros.tracking.gaussians import linear_update
 
 _MOVE = np.array([[1, 0, PERIOD], [0, 1, 0], [0, 0, 1]])
 _PROCESS = np.diag([JITTER, 0.02, TrackerSettings().acceleration_noise * PERIOD**0.5]) ** 2
@@ -66,12 +67,8 @@ class _Kalman:
         self._covariance[swapped] += _AFTER_A_SWAP
         self.state[swapped, :2] = echoes[swapped, :2]
         expected, slope = _as_echo(self.state)
-        cross = slope @ self._covariance
-        gain = np.linalg.solve(cross @ slope.swapaxes(-1, -2) + noise, cross).swapaxes(-1, -2)
-        self.state = self.state + (gain @ (echoes - expected)[..., None])[..., 0]
-        keep = np.eye(3) - gain @ slope
-        self._covariance = keep @ self._covariance @ keep.swapaxes(-1, -2)
-        self._covariance += gain @ noise @ gain.swapaxes(-1, -2)
+        shift, self._covariance = linear_update(self._covariance, slope, noise, echoes - expected)
+        self.state = self.state + shift
 
 
 class IdentityStudy(Study):

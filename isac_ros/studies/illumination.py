@@ -2,7 +2,7 @@
 
 The scene is one in which the delay-Doppler model holds, so that theory applies: distant vehicles
 drive along their lines of sight, with the white acceleration that the filter assumes. The echoes,
-the tracker and the illumination are those of the nodes, in the same closed loop.
+the tracker and the illumination are the nodes' objects, which the study calls in a loop of its own.
 """
 
 import math

@@ -8,7 +8,7 @@ the weights are Pd / clutter density for an echo in the gate, and 1 - Pd Pg for 
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import chdtri
@@ -56,12 +56,18 @@ class Candidates:
 
     def __post_init__(self) -> None:
         self.track = np.asarray(self.track, np.int64)
-        self.values, self.variances = (
-            np.asarray(self.values, float),
-            np.asarray(self.variances, float),
-        )
+        self.values = np.asarray(self.values, float)
+        self.variances = np.asarray(self.variances, float)
         self.log_weight = np.asarray(self.log_weight, float)
         self.log_miss = np.asarray(self.log_miss, float)
+
+
+class Pairs(NamedTuple):
+    """K pairs of a track and an echo in its gate, ordered by track."""
+
+    track: Annotated[Array, "i8[::1]"]
+    echo: Annotated[Array, "i8[::1]"]
+    log_likelihood: Annotated[Array, "f8[::1]"]
 
 
 class Association(Protocol):
@@ -81,9 +87,10 @@ class Pda:
 
     def associate(self, mean: Array, covariance: Array, echoes: Echoes) -> Candidates:
         """See ``Association``."""
-        heard = echoes.values, echoes.variances, echoes.owner, echoes.sensor
-        weights = self._gate, self._log_weight, self._log_miss
-        return Candidates(*_gated_candidates(mean, covariance, *heard, *weights))
+        track, echo, _ = pairs(mean, covariance, echoes, self._gate)
+        values, variances = echoes.values.take(echo, 0), echoes.variances.take(echo, 0)
+        log_weight = self._log_weight + np.log(doppler_blindness(variances))
+        return Candidates(track, values, variances, log_weight, np.full(len(mean), self._log_miss))
 
 
 class WeightedMean:
@@ -143,10 +150,8 @@ def certain(tracks: int, track: Array, values: Array, variances: Array) -> Candi
     return Candidates(track, values, variances, np.zeros(len(track)), log_miss)
 
 
-def pairs(
-    mean: Array, covariance: Array, echoes: Echoes, gate: float
-) -> tuple[Array, Array, Array]:
-    """Track, echo and log likelihood of every pair within a squared Mahalanobis distance."""
+def pairs(mean: Array, covariance: Array, echoes: Echoes, gate: float) -> Pairs:
+    """Every pair within a squared Mahalanobis distance."""
     expected, spread = project(mean, covariance, echoes.sensor)
     return gated_pairs(expected, spread, echoes.values, echoes.variances, echoes.owner, gate)
 
@@ -160,7 +165,7 @@ def _lowest(track: Array, cost: Array) -> Array:
 @kernel("f8[:,:], f8[:,:,:], f8[:,:], f8[:,:], i8[:], f8")
 def gated_pairs(
     expected: Array, spread: Array, values: Array, variances: Array, owner: Array, gate: float
-) -> tuple[Array, Array, Array]:
+) -> Pairs:
     """As ``pairs``, from (T, 3) expected measurements and their (T, 3, 3) spread.
 
     Echoes are sorted by range, so a track looks only at those that its gate can reach.
@@ -189,28 +194,4 @@ def gated_pairs(
                 tracks.append(t)
                 echoes.append(m)
                 likelihoods.append(log_density(squared, log_determinant))
-    return np.array(tracks), np.array(echoes), np.array(likelihoods)
-
-
-@kernel("f8[:,:], f8[:,:,:], f8[:,:], f8[:,:], i8[:], f8[:], f8, f8, f8")
-def _gated_candidates(
-    mean: Array,
-    covariance: Array,
-    values: Array,
-    variances: Array,
-    owner: Array,
-    sensor: Array,
-    gate: float,
-    log_weight: float,
-    log_miss: float,
-) -> tuple[Array, Array, Array, Array, Array]:
-    expected, spread = project(mean, covariance, sensor)
-    track, echo, _ = gated_pairs(expected, spread, values, variances, owner, gate)
-    chosen, noise = np.empty((len(echo), 3)), np.empty((len(echo), 3))
-    for k, m in enumerate(echo):
-        for i in range(3):
-            chosen[k, i], noise[k, i] = values[m, i], variances[m, i]
-    weight = doppler_blindness(noise)
-    for k in range(len(weight)):
-        weight[k] = log_weight + math.log(weight[k])
-    return track, chosen, noise, weight, np.full(len(mean), log_miss)
+    return Pairs(np.array(tracks), np.array(echoes), np.array(likelihoods))

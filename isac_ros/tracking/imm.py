@@ -10,17 +10,19 @@ logarithms, so an outlier cannot make them all zero.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from isac_ros.common.numerics import inner, kernel
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
 from isac_ros.tracking.association import Candidates
 from isac_ros.tracking.filters import Filter
+from isac_ros.tracking.gaussians import copy_gaussian, match_moments
 from isac_ros.tracking.motion import MotionModel
 
 _LEAST_PROBABILITY = 1e-30
+_all_into_one = cache(lambda modes: np.ones((modes, 1)))
 
 
 @dataclass
@@ -55,7 +57,9 @@ class Belief:
 
     def combined(self) -> tuple[Array, Array]:
         """The (T, 5) mean and (T, 5, 5) covariance over all modes."""
-        return _combine(self.mean, self.covariance, self.probability)
+        into_one = _all_into_one(self.mean.shape[1])
+        mean, covariance, _ = _mix(self.mean, self.covariance, self.probability, into_one)
+        return mean[:, 0], covariance[:, 0]
 
 
 class Imm:
@@ -100,50 +104,20 @@ class Imm:
         return Belief(*posterior), detected
 
 
-@inner
-def _add_moments(
-    weight: float, mean: Array, covariance: Array, centre: Array, total: Array
-) -> None:
-    """Add a component's weighted second moment about ``centre`` to a (5, 5) total."""
-    for a in range(5):
-        for b in range(5):
-            offset = (mean[a] - centre[a]) * (mean[b] - centre[b])
-            total[a, b] += weight * (covariance[a, b] + offset)
-
-
-@inner
-def _collapse(weight: Array, means: Array, covariances: Array, mean: Array, total: Array) -> None:
-    """Add the mean and covariance of a mixture to zeroed outputs."""
-    for i in range(len(weight)):
-        for a in range(5):
-            mean[a] += weight[i] * means[i, a]
-    for i in range(len(weight)):
-        _add_moments(weight[i], means[i], covariances[i], mean, total)
-
-
-@kernel("f8[:,:,:], f8[:,:,:,:], f8[:,:]")
-def _combine(mean: Array, covariance: Array, probability: Array) -> tuple[Array, Array]:
-    means, covariances = np.zeros((len(mean), 5)), np.zeros((len(mean), 5, 5))
-    for t in range(len(mean)):
-        _collapse(probability[t], mean[t], covariance[t], means[t], covariances[t])
-    return means, covariances
-
-
 @kernel("f8[:,:,:], f8[:,:,:,:], f8[:,:], f8[:,:]")
 def _mix(
     mean: Array, covariance: Array, probability: Array, transition: Array
 ) -> tuple[Array, Array, Array]:
-    tracks, modes = probability.shape
-    means, covariances = np.zeros(mean.shape), np.zeros(covariance.shape)
-    predicted, weight = np.zeros((tracks, modes)), np.empty(modes)
-    for t in range(tracks):
-        for j in range(modes):
-            for i in range(modes):
-                weight[i] = max(probability[t, i], _LEAST_PROBABILITY) * transition[i, j]
-                predicted[t, j] += weight[i]
-            for i in range(modes):
-                weight[i] /= predicted[t, j]
-            _collapse(weight, mean[t], covariance[t], means[t, j], covariances[t, j])
+    """The moments and probabilities of K modes, into which a (J, K) transition mixes J."""
+    tracks, modes = len(mean), transition.shape[1]
+    means, covariances = np.zeros((tracks, modes, 5)), np.zeros((tracks, modes, 5, 5))
+    predicted = np.zeros((tracks, modes))
+    for t, j, i in np.ndindex(tracks, modes, len(transition)):
+        weight = max(probability[t, i], _LEAST_PROBABILITY) * transition[i, j]
+        if weight != 0:
+            predicted[t, j] += weight
+            share = weight / predicted[t, j]
+            match_moments(means[t, j], covariances[t, j], mean[t, i], covariance[t, i], share)
     return means, covariances, predicted
 
 
@@ -162,10 +136,7 @@ def _pair_up(
         k, j = divmod(n, modes)
         if not 0 <= track[k] < len(mean):
             raise IndexError("a candidate's track is no row of the prediction")
-        for a in range(5):
-            means[n, a] = mean[track[k], j, a]
-            for b in range(5):
-                covariances[n, a, b] = covariance[track[k], j, a, b]
+        copy_gaussian(mean[track[k], j], covariance[track[k], j], means[n], covariances[n])
         for i in range(3):
             measured[n, i], noise[n, i] = values[k, i], variances[k, i]
     return means, covariances, measured, noise
@@ -192,37 +163,26 @@ def _merge(
         raise ValueError("candidates need a log_weight each, and a log_miss for each track")
     if not len(mean) == len(covariance) == len(log_likelihood) == len(track) * modes:
         raise ValueError("a filter must return one row for each that it was given")
-    means, covariances = np.zeros(prior_mean.shape), np.zeros(prior_covariance.shape)
+    means, covariances = prior_mean.copy(), prior_covariance.copy()
     probability, detected = np.empty((tracks, modes)), np.zeros(tracks)
-    peak, total, miss = np.empty(tracks), np.empty((tracks, modes)), np.empty((tracks, modes))
-    weight = np.empty(len(track))
+    peak, total, miss = np.empty(tracks), np.empty(tracks), np.empty((tracks, modes))
     for j in range(modes):
         peak[:] = log_miss
         for k, t in enumerate(track):
-            weight[k] = log_weight[k] + log_likelihood[k * modes + j]
-            peak[t] = max(peak[t], weight[k])
+            peak[t] = max(peak[t], log_weight[k] + log_likelihood[k * modes + j])
         for t in range(tracks):
-            total[t, j] = miss[t, j] = math.exp(log_miss[t] - peak[t])
-        for k, t in enumerate(track):
-            weight[k] = math.exp(weight[k] - peak[t])
-            total[t, j] += weight[k]
-        for t in range(tracks):
-            miss[t, j] /= total[t, j]
-            prior = max(prior_probability[t, j], _LEAST_PROBABILITY)
-            probability[t, j] = math.log(prior * total[t, j]) + peak[t]
-            for a in range(5):
-                means[t, j, a] = miss[t, j] * prior_mean[t, j, a]
-        for k, t in enumerate(track):
-            weight[k] /= total[t, j]
-            for a in range(5):
-                means[t, j, a] += weight[k] * mean[k * modes + j, a]
-        for t in range(tracks):
-            _add_moments(
-                miss[t, j], prior_mean[t, j], prior_covariance[t, j], means[t, j], covariances[t, j]
-            )
+            total[t] = miss[t, j] = math.exp(log_miss[t] - peak[t])
         for k, t in enumerate(track):
             n = k * modes + j
-            _add_moments(weight[k], mean[n], covariance[n], means[t, j], covariances[t, j])
+            weight = math.exp(log_weight[k] + log_likelihood[n] - peak[t])
+            if weight != 0:
+                total[t] += weight
+                share = weight / total[t]
+                match_moments(means[t, j], covariances[t, j], mean[n], covariance[n], share)
+        for t in range(tracks):
+            miss[t, j] /= total[t]
+            prior = max(prior_probability[t, j], _LEAST_PROBABILITY)
+            probability[t, j] = math.log(prior * total[t]) + peak[t]
     for t in range(tracks):
         highest, norm = probability[t].max(), 0.0
         for j in range(modes):

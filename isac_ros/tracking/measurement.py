@@ -11,24 +11,20 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import CONE, Array
-from isac_ros.radio.site import Site
+from isac_ros.radio.site import ANGLE_TYPE, COS, RISE, SIN, Site
 
 
 def sensor(site: Site, angle_type: int) -> Array:
-    """(6,) what kernels need of a station: x, y, height of the targets above it, the cosine and
-    sine of its heading, and ``Detections.angle_type``."""
-    x, y, z = site.position
-    heading = site.heading
-    return np.array(
-        (x, y, site.target_height - z, math.cos(heading), math.sin(heading), angle_type)
-    )
+    """(6,) the start of a ``Site.pose``: x, y, height of the targets above the station, the cosine
+    and sine of its heading, and ``Detections.angle_type``. A whole pose serves as well."""
+    return site.pose_for(angle_type)[: ANGLE_TYPE + 1]
 
 
 @inner
 def observe(state: Array, sensor: Array, value: Array, jacobian: Array) -> None:
     """Write the (3,) measurement of a state and its (3, 5) Jacobian."""
-    dx, dy, up = state[0] - sensor[0], state[1] - sensor[1], sensor[2]
-    cos, sin = sensor[3], sensor[4]
+    dx, dy, up = state[0] - sensor[0], state[1] - sensor[1], sensor[RISE]
+    cos, sin = sensor[COS], sensor[SIN]
     forward, left = cos * dx + sin * dy, cos * dy - sin * dx
     distance = max(math.sqrt(dx * dx + dy * dy + up * up), 1e-3)
     ux, uy = dx / distance, dy / distance
@@ -39,7 +35,7 @@ def observe(state: Array, sensor: Array, value: Array, jacobian: Array) -> None:
     jacobian[0, 1] = jacobian[1, 3] = uy
     jacobian[1, 0] = (state[2] - rate * ux) / distance
     jacobian[1, 1] = (state[3] - rate * uy) / distance
-    if sensor[5] == CONE:
+    if sensor[ANGLE_TYPE] == CONE:
         off_axis = max(math.hypot(forward, up), 1e-3)
         value[2] = math.atan2(left, off_axis)
         jacobian[2, 0] = (-sin - left / distance * ux) / off_axis
@@ -119,12 +115,12 @@ def locate(values: Array, sensor: Array) -> Array:
     points = np.empty((len(values), 2))
     for m in range(len(values)):
         distance, angle = values[m, 0], values[m, 2]
-        ground = math.sqrt(max(distance**2 - sensor[2] ** 2, 0.0))
-        if sensor[5] == CONE:
+        ground = math.sqrt(max(distance**2 - sensor[RISE] ** 2, 0.0))
+        if sensor[ANGLE_TYPE] == CONE:
             left = distance * math.sin(angle)
             forward = math.sqrt(max(ground**2 - left**2, 0.0))
         else:
             forward, left = ground * math.cos(angle), ground * math.sin(angle)
-        points[m, 0] = sensor[0] + sensor[3] * forward - sensor[4] * left
-        points[m, 1] = sensor[1] + sensor[4] * forward + sensor[3] * left
+        points[m, 0] = sensor[0] + sensor[COS] * forward - sensor[SIN] * left
+        points[m, 1] = sensor[1] + sensor[SIN] * forward + sensor[COS] * left
     return points

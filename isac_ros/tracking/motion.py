@@ -16,7 +16,7 @@ from typing import Protocol
 import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
-from isac_ros.frames import Array
+from isac_ros.frames import Access, Array
 from isac_ros.settings.tracker import TrackerSettings
 
 TURN_RATE_STD = 0.1
@@ -56,6 +56,14 @@ class CoordinatedTurn:
         return propagate(mean, covariance, dt, True, self._acceleration, self._turn * dt)
 
 
+def from_fixes(access: Access) -> tuple[Array, Array]:
+    """The (N, 5) means and (N, 5, 5) covariances with which uplink fixes start tracks."""
+    mean, covariance = np.zeros((len(access.user), 5)), np.zeros((len(access.user), 5, 5))
+    mean[:, :4], covariance[:, :4, :4] = access.state, access.covariance
+    covariance[:, 4, 4] = TURN_RATE_STD**2
+    return mean, covariance
+
+
 @inner
 def advance(state: Array, dt: float, turning: bool, moved: Array, jacobian: Array) -> None:
     """Write the (5,) state after ``dt`` and its (5, 5) Jacobian. Without turning, w becomes 0."""
@@ -84,15 +92,14 @@ def advance(state: Array, dt: float, turning: bool, moved: Array, jacobian: Arra
 
 @inner
 def sandwich(outer: Array, middle: Array, scratch: Array, result: Array) -> None:
-    """Write outer middle outer' of (n, n) matrices, exactly symmetric."""
-    size = len(outer)
-    for i in range(size):
+    """Write the (m, m) outer middle outer', exactly symmetric; outer and scratch are (m, n)."""
+    rows, size = outer.shape
+    for i in range(rows):
         for j in range(size):
             total = 0.0
             for k in range(size):
                 total += outer[i, k] * middle[k, j]
             scratch[i, j] = total
-    for i in range(size):
         for j in range(i + 1):
             total = 0.0
             for k in range(size):

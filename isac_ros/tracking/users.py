@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
 
 from isac_ros import plugins
+from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import AZIMUTH, CONE, SECOND, Access, Array, Detections, Tracks, nanoseconds
-from isac_ros.radio.site import Site, depth_of, target_point
+from isac_ros.radio.site import Site, depth_and_normal
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast
 from isac_ros.tracking.association import ANY_TRACK, NO_TRACK, Association, Echoes
 from isac_ros.tracking.imm import Belief, Imm
 from isac_ros.tracking.measurement import sensor
-from isac_ros.tracking.motion import TURN_RATE_STD
+from isac_ros.tracking.motion import from_fixes
+
+_SCAN = np.array([ANY_TRACK])
 
 
 class Tracker(Protocol):
@@ -54,7 +56,7 @@ class UserTracker:
         self._forecast = self._belief
         self._users: list[str] = []
         self._ids = np.zeros(0, np.uint32)
-        self._heard = np.zeros(0, np.int64)
+        self._detected_at = np.zeros(0, np.int64)
         self._sensors = {kind: sensor(self._site, kind) for kind in (CONE, AZIMUTH)}
         self._next_id = 0
         self._stamp = self._forecast_at = 0
@@ -75,7 +77,7 @@ class UserTracker:
         self._belief, detected = self._imm.update(self._belief, candidates, echoes.sensor)
         mean, covariance = self._belief.combined()
         limits = self._site.pose, self._max_coast
-        coasting, keep, kept = _review(mean, covariance, detected, self._heard, now, *limits)
+        coasting, keep, kept = _prune(mean, covariance, detected, self._detected_at, now, *limits)
         if kept < len(keep):
             self._keep(keep)
             mean, covariance, coasting = mean[keep], covariance[keep], coasting[keep]
@@ -83,29 +85,25 @@ class UserTracker:
 
     def _admit(self, access: Access) -> None:
         count = len(access.user)
-        mean, covariance = np.zeros((count, 5)), np.zeros((count, 5, 5))
-        mean[:, :4], covariance[:, :4, :4] = access.state, access.covariance
-        covariance[:, 4, 4] = TURN_RATE_STD**2
-        belief = Belief.start(mean, covariance, len(self._imm.models))
+        belief = Belief.start(*from_fixes(access), len(self._imm.models))
         if access.stamp < self._stamp:
             belief = self._imm.predict(belief, (self._stamp - access.stamp) / SECOND)
         self._keep(np.array([user not in access.user for user in self._users], bool))
         self._belief += belief
         self._users = self._users + access.user
         self._ids = np.append(self._ids, np.arange(count, dtype=np.uint32) + self._next_id)
-        self._heard = np.append(self._heard, np.full(count, access.stamp))
+        self._detected_at = np.append(self._detected_at, np.full(count, access.stamp))
         self._next_id += count
 
     def _echoes(self, detections: Detections) -> Echoes:
-        owners = _owners(tuple(detections.beam_labels), tuple(self._users))
+        owners = np.concatenate((rows_of(detections.beam_labels, self._users, NO_TRACK), _SCAN))
+        owner = owners.take(detections.beam)  # The scan's number, -1, takes the last.
         station = self._sensors[detections.angle_type]
-        return Echoes(
-            detections.values, detections.variances, owners.take(detections.beam), station
-        )
+        return Echoes(detections.values, detections.variances, owner, station)
 
     def _keep(self, keep: Array) -> None:
         self._belief = self._belief[keep]
-        self._ids, self._heard = self._ids[keep], self._heard[keep]
+        self._ids, self._detected_at = self._ids[keep], self._detected_at[keep]
         self._users = [user for user, kept in zip(self._users, keep, strict=True) if kept]
 
     def _report(self, mean: Array, covariance: Array, coasting: Array) -> Tracks:
@@ -131,34 +129,27 @@ class UserTracker:
         )
 
 
-@lru_cache(maxsize=256)
-def _owners(labels: tuple[str, ...], users: tuple[str, ...]) -> Array:
-    """``Echoes.owner`` for each beam, and last for the scan, whose number is -1."""
-    row = {user: index for index, user in enumerate(users)}
-    return np.array([*(row.get(label, NO_TRACK) for label in labels), ANY_TRACK])
-
-
 @kernel("f8[:,::1], f8[:,:,::1], f8[::1], i8[::1], i8, f8[::1], f8")
-def _review(
+def _prune(
     mean: Array,
     covariance: Array,
     detected: Array,
-    heard: Array,
+    detected_at: Array,
     now: int,
     pose: Array,
     max_coast: float,
 ) -> tuple[Array, Array, int]:
-    """Bring ``heard`` up to date. Returns each track's silence in s, which to keep, and how many.
+    """Update ``detected_at``. Returns each track's silence in s, which to keep, and how many.
 
     A user goes that has been silent too long, or is silent and well outside the coverage.
     """
     coasting, keep = np.empty(len(mean)), np.ones(len(mean), np.bool_)
     for t in range(len(mean)):
         if detected[t] > 0.5:
-            heard[t] = now
-        coasting[t] = (now - heard[t]) / SECOND
+            detected_at[t] = now
+        coasting[t] = (now - detected_at[t]) / SECOND
         if coasting[t] > 0:
             margin = 1 + 3 * math.sqrt(covariance[t, 0, 0] + covariance[t, 1, 1])
-            gone = depth_of(target_point(mean[t, 0], mean[t, 1], pose), pose) < -margin
+            gone = depth_and_normal(mean[t, 0], mean[t, 1], pose)[0] < -margin
             keep[t] = coasting[t] <= max_coast and not gone
     return coasting, keep, keep.sum()

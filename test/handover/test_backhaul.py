@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from rclpy.serialization import deserialize_message, serialize_message
 from support.messages import from_message, to_message
 
+from isac_ros.common.cdr import serialised_size
 from isac_ros.frames import SECOND, Backhaul, Detections, Tracks
 from isac_ros.handover.backhaul import Channel
-from isac_ros.handover.wire import pack, serialised_size, unpack
+from isac_ros.handover.wire import pack, unpack
 from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.scenario import load_scenario
 from isac_ros.settings.handover import HandoverSettings

@@ -10,11 +10,10 @@ from hypothesis import strategies as st
 
 from isac_ros.frames import AZIMUTH, SECOND, Detections
 from isac_ros.handover.sharing import build_tracker
-from isac_ros.radio.site import Site
+from isac_ros.radio.site import Site, depth_and_normal
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.settings.radio import StationSettings
 from isac_ros.tracking.assignment.loopy import marginals
-from isac_ros.tracking.coverage import edge, view
 
 STD = np.array((0.3, 0.1, 0.005))
 
@@ -73,12 +72,13 @@ def test_marginals_are_exact_on_a_tree_and_close_with_loops(pairs, tolerance, se
 
 
 @given(st.sampled_from([30, 160, 250, 360]), st.integers(0, 1000))
-def test_the_edge_is_that_of_the_site_and_its_normal_the_gradient(width, seed):
+def test_the_depth_is_the_distance_to_the_outline_and_its_normal_the_gradient(width, seed):
     station = Site(StationSettings(heading_deg=seed, field_of_view_deg=width))
-    point = np.random.default_rng(seed).uniform(-150, 150, 2)
-    depth, *normal = edge(*point, view(station))
-    nearby = station.depth(station.local(point + 1e-6 * np.array([[0, 0], [1, 0], [0, 1]])))
-    assert depth == pytest.approx(nearby[0])
+    point = station.position[:2] + np.random.default_rng(seed).uniform(-80, 80, 2)
+    depth, *normal = depth_and_normal(*point, station.pose)
+    nearby = station.depth_at(point + 1e-6 * np.array([[0, 0], [1, 0], [0, 1]]))
+    assert abs(depth) == pytest.approx(np.hypot(*(station.outline(2000) - point).T).min(), abs=0.1)
+    assert (depth > 0) == station.covers(station.local(point[None]))[0]
     assert normal == pytest.approx((nearby[1:] - nearby[0]) / 1e-6, abs=1e-4)
 
 
@@ -155,9 +155,9 @@ def test_a_late_echo_corrects_its_own_target_and_leaves_the_others_alone(particl
     bp, other = tracker(particles=particles), site(100, "rsu1")
     bp.adopt(SECOND, *prior((61, 0, 30, 0), (1, 1, 0.01, 0.01)))
     bp.adopt(SECOND, *prior((60, 40, 30, 0), 1.0))
-    untouched = bp.targets[np.array([1])]
+    untouched = bp.targets.take(np.array([1]))
     late = scan(SECOND * 9 // 10, (57, 0, 30, 0), np.random.default_rng(5), by=other)
-    bp.hear(other, AZIMUTH, late.stamp, np.stack((late.values, late.variances), axis=1))
+    bp.update_with(other, AZIMUTH, late.stamp, np.stack((late.values, late.variances), axis=1))
     assert bp.targets.mean[0, 0] == pytest.approx(60, abs=0.5)
     assert bp.targets.covariance[0, 0, 0] == pytest.approx(1 / (1 + 1 / 0.09), rel=0.2)
     assert bp.targets.existence[1:] == pytest.approx(untouched.existence)

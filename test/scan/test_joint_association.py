@@ -12,9 +12,9 @@ from support import models, scenes
 
 from isac_ros.frames import AZIMUTH, CONE
 from isac_ros.tracking.assignment import jpda as joint
-from isac_ros.tracking.association import gated_pairs
+from isac_ros.tracking.association import Echoes, gated_pairs
 from isac_ros.tracking.trackers.scan import life, polar
-from isac_ros.tracking.trackers.scan.banks import ImmBank, Pairs
+from isac_ros.tracking.trackers.scan.banks import ImmBank
 
 
 def solve(rule, table):
@@ -100,13 +100,14 @@ def test_a_scan_of_the_delay_doppler_filter_equals_stone_soups(rule):
 
     polar.predict(mean, covariance, dt, 3.0, 0.0)
     gate = stats.chi2.ppf(in_gate, 3)
-    track, echo, likelihood = gated_pairs(
+    track, echo, _ = pairs = gated_pairs(
         mean[:, :3], covariance[:, :3, :3], values, variances, np.full(5, -1), gate
     )
     table = np.zeros((4, 5))
     table[:, life.EXISTENCE], table[:, life.DETECTION] = 1, 0.9
-    weight = life.weigh(table, 0.0, in_gate, track, echo, likelihood, variances, density * 80, 80.0)
-    polar.update(mean, covariance, track, echo, rule(track, echo, weight, 4, 5), values, variances)
+    rules = life.Rules(in_gate, 0.9, 0.0, 1.0, 1, 80.0)
+    weight = life.association_weights(table, 0.0, pairs, variances, density * 80, rules)
+    polar.update(mean, covariance, pairs, rule(track, echo, weight, 4, 5), values, variances)
 
     assert np.bincount(echo).max() == 3 and 3 not in track
     for row, each in enumerate(tracks):
@@ -128,7 +129,8 @@ def test_the_imm_mixes_its_updates_by_the_joint_probabilities():
         bank.renew(np.zeros(0, int), values[:1], variances[:1], models.SENSOR)
         prediction = bank.predict(0.01, models.SENSOR)
         pairs = gated_pairs(*prediction, values, variances, np.full(3, -1), np.inf)
-        bank.update(Pairs(*pairs, np.array(chance, float)), values, variances, models.SENSOR)
+        echoes = Echoes(values, variances, np.full(3, -1), models.SENSOR)
+        bank.update(pairs, np.array(chance, float), echoes)
         return bank.estimates(np.arange(1), models.SENSOR)[0][0]
 
     parts = [after(one) for one in np.eye(4, 3)]

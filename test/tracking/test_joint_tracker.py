@@ -96,6 +96,24 @@ def test_a_radar_without_doppler_and_with_uneven_frames_is_followed(kind):
     assert tracks.state[0, :4] == pytest.approx(car(time), abs=0.1)
 
 
+def test_a_user_is_expected_to_turn_where_the_vehicle_ahead_turned():
+    def on_the_road(along):  # straight, and then left on a circle of 15 m
+        turn = max(along, 0) / 15
+        x, y = min(along, 0) + 15 * np.sin(turn), 35 - 15 * np.cos(turn)
+        return x, y, 10 * np.cos(turn), 10 * np.sin(turn)
+
+    def chance_of_turning(leader):
+        tracker = JointTracker(SLOW, SLOW.stations[0])
+        for frame in range(7):
+            time, along = 0.75 * frame, 7.5 * frame - 45
+            cars = [on_the_road(along), leader(along + 22.5)]
+            tracks = tracker.step(radar(time, cars), [fix(0, "me", cars[0], 0.05)] * (frame == 0))
+        return tracks.forecast_weight[tracks.forecast_state[:, 3] > 3].sum()
+
+    assert chance_of_turning(on_the_road) > 0.5
+    assert chance_of_turning(lambda along: (along, 20, 10, 0)) < 0.1
+
+
 def test_a_silent_user_is_given_up():
     tracker = JointTracker(SLOW, SLOW.stations[0])
     tracker.step(radar(0, [car(0)]), [fix(0, "me", car(0))])

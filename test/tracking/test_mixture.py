@@ -19,7 +19,7 @@ from isac_ros.tracking.trackers.hypotheses.manoeuvres import (
     branch,
     move,
 )
-from isac_ros.tracking.trackers.hypotheses.mixture import Mixture, condition, update
+from isac_ros.tracking.trackers.hypotheses.mixture import Mixture, condition
 from isac_ros.tracking.trackers.hypotheses.trails import Trails
 
 SENSOR = np.array([0, 0, -6, 0, 1, CONE], float)
@@ -92,11 +92,11 @@ def test_the_update_agrees_with_the_five_state_filter():
     five = mean[:, :5], covariance[:, :5, :5]
     variances = np.tile([4e-4, 1e-4, 2.5e-5], (20, 1))
     values = project(five[0] + random.normal(0, 0.3, (20, 5)), five[1], SENSOR)[0]
-    ours = update(mean, covariance, values, variances, SENSOR)
+    ours = kalman_update(mean, covariance, values, variances, SENSOR, 4)
     theirs = kalman_update(*five, values, variances, SENSOR, 4)
     assert ours[0][:, :5] == pytest.approx(theirs[0])
     assert ours[1][:, :5, :5] == pytest.approx(theirs[1])
-    assert np.log(ours[2]) == pytest.approx(theirs[2])
+    assert ours[2] == pytest.approx(theirs[2])
     # The sixth state is unobserved, so it moves by its regression on the others.
     moved = np.linalg.solve(five[1], (theirs[0] - five[0])[..., None])
     assert ours[0][:, 5] == pytest.approx(mean[:, 5] + (covariance[:, 5:, :5] @ moved)[:, 0, 0])

@@ -11,15 +11,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtri
 
-from isac_ros.common.numerics import kernel, wrap
+from isac_ros.common.numerics import kernel
 from isac_ros.frames import SECOND, Access, Array, Detections, Tracks
-from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.assignment.costs import Gaussians, assign
 from isac_ros.tracking.association import ANY_TRACK, Echoes, pairs
-from isac_ros.tracking.measurement import locate, observe, sensor
-from isac_ros.tracking.motion import TURN_RATE_STD, propagate
+from isac_ros.tracking.measurement import locate, observe
+from isac_ros.tracking.motion import from_fixes, propagate, sandwich
+from isac_ros.tracking.repeats import group_repeats
 from isac_ros.tracking.users import UserTracker
 
 _SAME_ECHO = float(chdtri(3, 1e-6))
@@ -34,25 +34,19 @@ class IdentityTracker(UserTracker):
 
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
         super().__init__(scenario, station)
-        self._labeller = _Labeller(scenario, station)
+        self._cost = scenario.identity.cost
+        self._acceleration = scenario.tracker.acceleration_noise**2
+        self._gate = float(chdtri(3, 1 - scenario.tracker.gate_probability))
         self._reported = Tracks()
 
     def step(self, detections: Detections, fixes: Sequence[Access]) -> Tracks:
         """See ``Tracker``."""
-        fixes = [self._labeller.news(self._reported, access) for access in fixes]
-        labelled = self._labeller.label(self._reported, fixes, detections)
+        fixes = [self._informative_fixes(self._reported, access) for access in fixes]
+        labelled = self._label(self._reported, fixes, detections)
         self._reported = super().step(labelled, fixes)
         return self._reported
 
-
-class _Labeller:
-    def __init__(self, scenario: Scenario, station: StationSettings) -> None:
-        self._cost = scenario.identity.cost
-        self._site = Site(station)
-        self._acceleration = scenario.tracker.acceleration_noise**2
-        self._gate = float(chdtri(3, 1 - scenario.tracker.gate_probability))
-
-    def news(self, tracks: Tracks, access: Access) -> Access:
+    def _informative_fixes(self, tracks: Tracks, access: Access) -> Access:
         """The fixes, without the feedback that only bears out a track."""
         if not access.feedback:
             return access
@@ -75,20 +69,20 @@ class _Labeller:
             covariance=access.covariance[rows],
         )
 
-    def label(self, tracks: Tracks, fixes: Sequence[Access], detections: Detections) -> Detections:
+    def _label(self, tracks: Tracks, fixes: Sequence[Access], detections: Detections) -> Detections:
         """At most one echo for each user, as if it had come back in that user's beam."""
         users, mean, covariance = self._expected(tracks, fixes, detections.stamp)
         values, variances = detections.values, detections.variances
         # Ties go by beam: the order of a message may follow the range, which would bias it.
         order = np.lexsort((detections.beam, variances[:, 0] * variances[:, 2]))
-        rows = _distinct(order, values, variances, detections.beam, len(detections.beam_labels))
+        rows, _ = group_repeats(order, values, variances, detections.beam, _SAME_ECHO, False)
         values, variances = values[rows], variances[rows]
-        station = sensor(self._site, detections.angle_type)
+        station = self._sensors[detections.angle_type]
         pool = Echoes(values, variances, np.full(len(rows), ANY_TRACK), station)
         allowed = np.zeros((len(users), len(rows)), bool)
         allowed[pairs(mean, covariance, pool, self._gate)[:2]] = True
-        heard = _place_echoes(locate(values, station), values, variances, station)
-        user, echo = assign(self._cost, _place_tracks(mean, covariance, station), heard, allowed)
+        heard = _echoes_in_map(locate(values, station), values, variances, station)
+        user, echo = assign(self._cost, _tracks_in_map(mean, covariance, station), heard, allowed)
         return Detections.from_columns(
             values[echo],
             variances[echo],
@@ -107,11 +101,8 @@ class _Labeller:
         users = tracks.user
         mean, covariance = self._advance(tracks.state, tracks.covariance, tracks.stamp, now)
         for access in fixes:
-            if count := len(access.user):
-                state, spread = np.zeros((count, 5)), np.zeros((count, 5, 5))
-                state[:, :4], spread[:, :4, :4] = access.state, access.covariance
-                spread[:, 4, 4] = TURN_RATE_STD**2
-                state, spread = self._advance(state, spread, access.stamp, now)
+            if access.user:
+                state, spread = self._advance(*from_fixes(access), access.stamp, now)
                 kept = [row for row, user in enumerate(users) if user not in access.user]
                 users = [users[row] for row in kept] + access.user
                 mean = np.concatenate((mean[kept], state))
@@ -123,54 +114,21 @@ class _Labeller:
         return propagate(mean, covariance, dt, True, self._acceleration * (dt > 0), 0.0)
 
 
-@kernel("i8[:], f8[:,:], f8[:,:], i4[:], i8")
-def _distinct(order: Array, values: Array, variances: Array, beam: Array, beams: int) -> Array:
-    """One echo of each vehicle, the first in this order, since several beams can hear the same one.
-
-    Two echoes of one beam are always two vehicles.
-    """
-    kept, count = np.empty(len(values), np.int64), 0
-    heard_in = np.zeros((len(values), beams + 1), np.bool_)  # The last column is the scan's, -1.
-    for m in order:
-        nearest, least = count, _SAME_ECHO
-        for slot in range(count):
-            other = kept[slot]
-            distance = (values[m, 0] - values[other, 0]) ** 2
-            distance /= variances[m, 0] + variances[other, 0]
-            if distance < least and not heard_in[slot, beam[m]]:
-                for i in (1, 2):
-                    offset = values[m, i] - values[other, i]
-                    offset = wrap(offset) if i == 2 else offset
-                    distance += offset**2 / (variances[m, i] + variances[other, i])
-                if distance < least:
-                    nearest, least = slot, distance
-        heard_in[nearest, beam[m]] = True
-        if nearest == count:
-            kept[count] = m
-            count += 1
-    return kept[:count]
-
-
 @kernel("f8[:,:], f8[:,:,:], f8[:]")
-def _place_tracks(mean: Array, covariance: Array, station: Array) -> Gaussians:
-    centre, spread = np.empty((len(mean), 3)), np.zeros((len(mean), 3, 3))
-    value, jacobian = np.empty(3), np.empty((3, 5))
+def _tracks_in_map(mean: Array, covariance: Array, station: Array) -> Gaussians:
+    """Predictions as Gaussians over x, y and range rate."""
+    centre, spread = np.empty((len(mean), 3)), np.empty((len(mean), 3, 3))
+    value, jacobian, slope, scratch = np.empty(3), np.empty((3, 5)), np.eye(3, 5), np.empty((3, 5))
     for k in range(len(mean)):
         observe(mean[k], station, value, jacobian)
         centre[k, 0], centre[k, 1], centre[k, 2] = mean[k, 0], mean[k, 1], value[1]
-        for i in range(4):
-            for j in range(4):
-                spread[k, 2, 2] += jacobian[1, i] * covariance[k, i, j] * jacobian[1, j]
-                if i < 2:
-                    spread[k, i, 2] += covariance[k, i, j] * jacobian[1, j]
-        for i in range(2):
-            spread[k, i, 0], spread[k, i, 1] = covariance[k, i, 0], covariance[k, i, 1]
-            spread[k, 2, i] = spread[k, i, 2]
+        slope[2] = jacobian[1]
+        sandwich(slope, covariance[k], scratch, spread[k])
     return centre, spread
 
 
 @kernel("f8[:,:], f8[:,:], f8[:,:], f8[:]")
-def _place_echoes(points: Array, values: Array, variances: Array, station: Array) -> Gaussians:
+def _echoes_in_map(points: Array, values: Array, variances: Array, station: Array) -> Gaussians:
     """The covariance of each (M, 2) point is the inverse of what range and angle tell of it."""
     centre, noise = np.empty((len(points), 3)), np.zeros((len(points), 3, 3))
     state, value, jacobian = np.zeros(5), np.empty(3), np.empty((3, 5))

@@ -11,24 +11,25 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
+from isac_ros.radio.site import depth_and_normal
 from isac_ros.tracking.assignment.loopy import marginals
 from isac_ros.tracking.association import ANY_TRACK, gated_pairs
-from isac_ros.tracking.coverage import edge, mass_inside, spread_along
+from isac_ros.tracking.coverage import mass_inside, spread_along
 from isac_ros.tracking.filters import kalman_update
+from isac_ros.tracking.gaussians import copy_gaussian, match_moments
 from isac_ros.tracking.measurement import project
 from isac_ros.tracking.motion import propagate
 from isac_ros.tracking.trackers.cooperative.model import (
-    BIRTH_SPEED,
-    DETECTION,
     GATE,
-    backgrounds,
+    ScanModel,
+    Targets,
+    birth_beliefs,
+    clutter_weights,
     curvature,
-    newborn,
-    worth_keeping,
+    unpruned,
 )
 
 _ITERATIONS = 5
-_TARGETS = "i8[:], f8[:], f8[:,:], f8[:,:,:], i8[:]"
 
 
 @inner
@@ -36,22 +37,14 @@ def _take(mean: Array, covariance: Array, rows: Array, spare: int) -> tuple[Arra
     """These rows, and room for more. Several times faster than indexing by an array."""
     means, covariances = np.empty((len(rows) + spare, 5)), np.empty((len(rows) + spare, 5, 5))
     for n, row in enumerate(rows):
-        _copy(mean[row], covariance[row], means[n], covariances[n])
+        copy_gaussian(mean[row], covariance[row], means[n], covariances[n])
     return means, covariances
 
 
 @inner
-def _copy(mean: Array, covariance: Array, to_mean: Array, to_covariance: Array) -> None:
-    for i in range(5):
-        to_mean[i] = mean[i]
-        for j in range(5):
-            to_covariance[i, j] = covariance[i, j]
-
-
-@inner
-def _weigh(mean: Array, covariance: Array, view: Array, inside: float, outside: float) -> float:
+def _truncate(mean: Array, covariance: Array, pose: Array, inside: float, outside: float) -> float:
     """Weigh a belief inside and outside the coverage, in place; returns the mass that is left."""
-    depth, nx, ny = edge(mean[0], mean[1], view)
+    depth, nx, ny = depth_and_normal(mean[0], mean[1], pose)
     spread = spread_along(covariance, nx, ny)
     a = depth / spread
     if abs(a) > 6:
@@ -68,126 +61,98 @@ def _weigh(mean: Array, covariance: Array, view: Array, inside: float, outside: 
     return left
 
 
-@inner
-def _absorb(mean: Array, covariance: Array, other: Array, spread: Array, share: float) -> None:
-    """Make a Gaussian, in place, the mixture in which another has this share."""
-    for i in range(4):
-        for j in range(4):
-            apart = (1 - share) * (other[i] - mean[i]) * (other[j] - mean[j])
-            covariance[i, j] += share * (spread[i, j] - covariance[i, j] + apart)
-    for i in range(4):
-        mean[i] += share * (other[i] - mean[i])
-
-
 @kernel("f8[:,:], f8[:,:,:], f8[:,:], f8[:,:], f8[:]")
 def gate(
-    mean: Array, covariance: Array, values: Array, variances: Array, view: Array
+    mean: Array, covariance: Array, values: Array, variances: Array, pose: Array
 ) -> tuple[Array, Array, Array]:
     """Target and echo of the K pairs that may belong together, and their (K, 3) variances."""
-    expected, spread = project(mean, covariance, view)
+    expected, spread = project(mean, covariance, pose)
+    extra = np.zeros((len(mean), 3))
     for t in range(len(mean)):
-        of_range, of_rate = curvature(covariance[t], expected[t, 0])
-        spread[t, 0, 0] += of_range
-        spread[t, 1, 1] += of_rate
+        extra[t, 0], extra[t, 1] = curvature(covariance[t], expected[t, 0])
+        spread[t, 0, 0] += extra[t, 0]
+        spread[t, 1, 1] += extra[t, 1]
     owner = np.full(len(values), ANY_TRACK)
     target, echo, _ = gated_pairs(expected, spread, values, variances, owner, GATE)
-    widened = variances[echo]
-    for k, t in enumerate(target):
-        of_range, of_rate = curvature(covariance[t], expected[t, 0])
-        widened[k, 0] += of_range
-        widened[k, 1] += of_rate
-    return target, echo, widened
+    return target, echo, variances[echo] + extra[target]
 
 
-@kernel(f"{_TARGETS}, f8, f8, f8, f8[:,:]")
-def predict(
-    label: Array,
-    existence: Array,
-    mean: Array,
-    covariance: Array,
-    heard: Array,
-    dt: float,
-    acceleration: float,
-    survival: float,
-    views: Array,
-) -> tuple[Array, Array, Array, Array, Array]:
+@kernel("Targets, f8, f8, f8, f8[:,:]")
+def predict(old: Targets, dt: float, acceleration: float, survival: float, poses: Array) -> Targets:
     """The targets that are worth keeping, ``dt`` s on; ``acceleration`` is in m^2/s^3."""
-    rows = worth_keeping(mean, existence, views)
-    mean, covariance = _take(mean, covariance, rows, 0)
+    rows = unpruned(old.mean, old.existence, poses)
+    mean, covariance = _take(old.mean, old.covariance, rows, 0)
     mean, covariance = propagate(mean, covariance, dt, False, acceleration, 0.0)
-    return label[rows], existence[rows] * survival, mean, covariance, heard[rows]
+    existence = old.existence[rows] * survival
+    return Targets(old.label[rows], existence, mean, covariance, old.detected_at[rows])
 
 
-@kernel(f"{_TARGETS}, f8[:,:], f8[:,:], f8[:], f8[:], b1, i8, i8")
+@kernel("Targets, f8[:,:], f8[:,:], ScanModel, b1, i8, i8")
 def update(
-    label: Array,
-    existence: Array,
-    mean: Array,
-    covariance: Array,
-    heard: Array,
+    targets: Targets,
     values: Array,
     variances: Array,
-    view: Array,
-    constants: Array,
+    model: ScanModel,
     whole: bool,
     stamp: int,
     next_label: int,
-) -> tuple[Array, Array, Array, Array, Array, Array, float]:
+) -> tuple[Targets, Array, float]:
     """The targets after M echoes, the echo of each or -1, and how many echoes were of none.
 
     A ``whole`` scan appends M new targets. Otherwise the echoes are a selection, which says
     nothing of a target that has none of them in its gate.
     """
-    count, births, detection = len(label), len(values) if whole else 0, constants[DETECTION]
-    target, echo, widened = gate(mean, covariance, values, variances, view)
+    (label, existence, mean, covariance, detected_at), pose = targets, model.pose
+    count, births, detection = len(label), len(values) if whole else 0, model.detection_probability
+    target, echo, widened = gate(mean, covariance, values, variances, pose)
     before, spread_before = _take(mean, covariance, target, 0)
     after, spread_after, weight = kalman_update(
-        before, spread_before, values[echo], widened, view, _ITERATIONS
+        before, spread_before, values[echo], widened, pose, _ITERATIONS
     )
-    clutter, unknown = backgrounds(values, variances, view, constants)
+    clutter, unknown = clutter_weights(values, variances, model)
     told = np.full(count, whole)
     for k, t in enumerate(target):
-        seen = _weigh(after[k], spread_after[k], view, detection, 0.0)
+        seen = _truncate(after[k], spread_after[k], pose, detection, 0.0)
         weight[k] = existence[t] * seen * math.exp(weight[k]) / clutter[echo[k]]
         told[t] = True
 
     means, covariances = _take(mean, covariance, np.arange(count), births)
     existences, missed = np.empty(count + births), np.empty(count)
     for t in range(count):
-        left = _weigh(means[t], covariances[t], view, 1 - detection, 1.0) if told[t] else 1.0
+        left = _truncate(means[t], covariances[t], pose, 1 - detection, 1.0) if told[t] else 1.0
         missed[t] = 1 - existence[t] + existence[t] * left
         existences[t] = existence[t] * left / missed[t]
     paired, unpaired, free = marginals(target, echo, weight, missed, unknown)
     existences[:count] *= unpaired
 
-    labels, heards = np.empty(count + births, np.int64), np.full(count + births, stamp)
+    labels, stamps = np.empty(count + births, np.int64), np.full(count + births, stamp)
     own = np.full(count + births, -1)
     for t in range(count):
-        labels[t], heards[t] = label[t], heard[t]
+        labels[t], stamps[t] = label[t], detected_at[t]
     for k, t in enumerate(target):
         if paired[k] > 0:
             share = paired[k] / (existences[t] + paired[k])
-            _absorb(means[t], covariances[t], after[k], spread_after[k], share)
+            match_moments(means[t], covariances[t], after[k], spread_after[k], share)
             existences[t] = min(existences[t] + paired[k], 1.0)
         if paired[k] > 0.5:
-            own[t], heards[t] = echo[k], max(stamp, heard[t])
-    born, spread = newborn(values[:births], variances[:births], view, constants[BIRTH_SPEED])
+            own[t], stamps[t] = echo[k], max(stamp, detected_at[t])
+    born, spread = birth_beliefs(values[:births], variances[:births], pose, model.birth_speed)
     for m in range(births):
         labels[count + m], own[count + m] = next_label + m, m
         existences[count + m] = free[m] * (1 - 1 / unknown[m])
-        _copy(born[m], spread[m], means[count + m], covariances[count + m])
-    return labels, existences, means, covariances, heards, own, free.sum()
+        copy_gaussian(born[m], spread[m], means[count + m], covariances[count + m])
+    return Targets(labels, existences, means, covariances, stamps), own, free.sum()
 
 
 @kernel("f8[:], f8[:,:], f8[:,:,:], f8[:,:], f8")
-def overlooked(
-    existence: Array, mean: Array, covariance: Array, views: Array, detection: float
+def existence_after_misses(
+    existence: Array, mean: Array, covariance: Array, poses: Array, detection: float
 ) -> Array:
-    """The (T,) existence of targets after a scan of each of these (S, 10) views has missed them."""
+    """The (T,) existence of targets after a scan of each of these poses has missed them."""
     after = np.empty(len(mean))
     for t in range(len(mean)):
         left = existence[t]
-        for s in range(len(views)):
-            left *= 1 - detection * mass_inside(mean[t], covariance[t], views[s])
+        for s in range(len(poses)):
+            left *= 1 - detection * mass_inside(mean[t], covariance[t], poses[s])
         after[t] = left / (left + 1 - existence[t])
     return after

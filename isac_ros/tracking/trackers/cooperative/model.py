@@ -6,18 +6,16 @@ relative to the density of false echoes.
 """
 
 import math
-from dataclasses import dataclass, field
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.tracking.coverage import HALF_VIEW, MAX_RANGE, edge
+from isac_ros.radio.site import HALF_VIEW, MAX_RANGE, depth_and_normal
 from isac_ros.tracking.filters import kalman_update
 from isac_ros.tracking.measurement import locate
-
-DETECTION, CLUTTER, BIRTHS, BIRTH_SPEED, MAX_SPEED = range(5)
-"""Places in a vector of constants; their units are those of the settings."""
+from isac_ros.tracking.motion import propagate
 
 DECLARED = 0.5
 """A potential target that is more probable than this is taken to exist."""
@@ -28,59 +26,71 @@ _REACH = 15.0
 """m outside the coverage at which a target is forgotten."""
 
 
-@dataclass(slots=True)
-class Targets:
+class Targets(NamedTuple):
     """T potential targets. States are those of ``isac_ros.tracking.motion``, never turning."""
 
-    label: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    label: Annotated[Array, "i8[::1]"] = np.zeros(0, np.int64)
     """(T,) rising, and never used again."""
-    existence: Array = field(default_factory=lambda: np.zeros(0))
-    mean: Array = field(default_factory=lambda: np.zeros((0, 5)))
-    covariance: Array = field(default_factory=lambda: np.zeros((0, 5, 5)))
-    heard: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    existence: Annotated[Array, "f8[::1]"] = np.zeros(0)
+    mean: Annotated[Array, "f8[:,::1]"] = np.zeros((0, 5))
+    covariance: Annotated[Array, "f8[:,:,::1]"] = np.zeros((0, 5, 5))
+    detected_at: Annotated[Array, "i8[::1]"] = np.zeros(0, np.int64)
     """(T,) when each last had an echo, ns."""
 
-    def __getitem__(self, rows: Array) -> "Targets":
+    def take(self, rows: Array) -> "Targets":
         """By row numbers, not by a mask."""
-        return Targets(*[each.take(rows, 0) for each in self.arrays()])
+        return Targets(*[each.take(rows, 0) for each in self])
 
-    def __add__(self, other: "Targets") -> "Targets":
-        return Targets(*map(np.concatenate, zip(self.arrays(), other.arrays(), strict=True)))
+    def joined(self, other: "Targets") -> "Targets":
+        """With the others at the end."""
+        return Targets(*map(np.concatenate, zip(self, other, strict=True)))
 
-    def arrays(self) -> tuple[Array, Array, Array, Array, Array]:
-        """The fields, in order."""
-        return self.label, self.existence, self.mean, self.covariance, self.heard
+    def propagated(self, dt: float, acceleration: float) -> "Targets":
+        """``dt`` s later; ``acceleration`` is a spectral density in m^2/s^3."""
+        mean, covariance = propagate(self.mean, self.covariance, dt, False, acceleration, 0.0)
+        return Targets(self.label, self.existence, mean, covariance, self.detected_at)
 
 
-@kernel("f8[:,:], f8[:,:], f8[:], f8[:]")
-def backgrounds(
-    values: Array, variances: Array, view: Array, constants: Array
-) -> tuple[Array, Array]:
+class ScanModel(NamedTuple):
+    """What the tracker assumes of one station's scan, in the units of the settings."""
+
+    pose: Annotated[Array, "f8[::1]"]
+    detection_probability: float
+    clutter: float
+    births: float
+    birth_speed: float
+    max_speed: float
+
+
+@kernel("f8[:,:], f8[:,:], ScanModel")
+def clutter_weights(values: Array, variances: Array, model: ScanModel) -> tuple[Array, Array]:
     """At M echoes: the density of false ones, per m, m/s and rad; the weight of "false or new"."""
     clutter, unknown = np.empty(len(values)), np.empty(len(values))
-    area = view[HALF_VIEW] * view[MAX_RANGE] ** 2
+    area = model.pose[HALF_VIEW] * model.pose[MAX_RANGE] ** 2
     for m in range(len(values)):
         # A sensor without Doppler has a huge variance, which then cancels from every weight.
-        speeds = max(2 * constants[MAX_SPEED], math.sqrt(2 * math.pi * variances[m, 1]))
-        clutter[m] = constants[CLUTTER] * values[m, 0] / (area * speeds)
-        spread = constants[BIRTH_SPEED] ** 2 + variances[m, 1]
+        speeds = max(2 * model.max_speed, math.sqrt(2 * math.pi * variances[m, 1]))
+        clutter[m] = model.clutter * values[m, 0] / (area * speeds)
+        spread = model.birth_speed**2 + variances[m, 1]
         density = math.exp(-(values[m, 1] ** 2) / (2 * spread)) / math.sqrt(2 * math.pi * spread)
-        unknown[m] = 1 + constants[BIRTHS] / constants[CLUTTER] * density * speeds
+        unknown[m] = 1 + model.births / model.clutter * density * speeds
     return clutter, unknown
 
 
 @kernel("f8[:,:], f8[:,:], f8[:], f8")
-def newborn(values: Array, variances: Array, view: Array, speed: float) -> tuple[Array, Array]:
+def birth_beliefs(
+    values: Array, variances: Array, pose: Array, speed: float
+) -> tuple[Array, Array]:
     """The (M, 5) means and (M, 5, 5) covariances of vehicles known by one echo each."""
     mean, covariance = np.zeros((len(values), 5)), np.zeros((len(values), 5, 5))
-    points = locate(values, view)
+    points = locate(values, pose)
     for m in range(len(values)):
         wide = 100 * (1 + variances[m, 0] + values[m, 0] ** 2 * variances[m, 2])
         for axis in range(2):
             mean[m, axis] = points[m, axis]
-            covariance[m, axis, axis] = min(wide, view[MAX_RANGE] ** 2)
+            covariance[m, axis, axis] = min(wide, pose[MAX_RANGE] ** 2)
             covariance[m, axis + 2, axis + 2] = speed**2
-    return kalman_update(mean, covariance, values, variances, view, 1)[:2]
+    return kalman_update(mean, covariance, values, variances, pose, 1)[:2]
 
 
 @inner
@@ -92,12 +102,12 @@ def curvature(covariance: Array, distance: float) -> tuple[float, float]:
 
 
 @kernel("f8[:,:], f8[:], f8[:,:]")
-def worth_keeping(mean: Array, existence: Array, views: Array) -> Array:
-    """The rows of the targets that are probable enough, and near one of these (S, 10) views."""
+def unpruned(mean: Array, existence: Array, poses: Array) -> Array:
+    """The rows of the targets that are probable enough, and near one of these poses."""
     rows, count = np.empty(len(mean), np.int64), 0
     for t in range(len(mean)):
-        for s in range(len(views) if existence[t] >= PRUNED else 0):
-            if edge(mean[t, 0], mean[t, 1], views[s])[0] > -_REACH:
+        for s in range(len(poses) if existence[t] >= PRUNED else 0):
+            if depth_and_normal(mean[t, 0], mean[t, 1], poses[s])[0] > -_REACH:
                 rows[count] = t
                 count += 1
                 break

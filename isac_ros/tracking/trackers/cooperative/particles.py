@@ -12,21 +12,19 @@ import numpy as np
 
 from isac_ros.common.numerics import FrameRandom, kernel, wrap
 from isac_ros.frames import Array
-from isac_ros.radio.site import Site
+from isac_ros.radio.site import Site, depth_and_normal
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.tracking.assignment.loopy import marginals
-from isac_ros.tracking.coverage import edge
 from isac_ros.tracking.measurement import observe
 from isac_ros.tracking.motion import propagate
 from isac_ros.tracking.trackers.cooperative.gaussian import gate
 from isac_ros.tracking.trackers.cooperative.model import (
-    BIRTH_SPEED,
-    DETECTION,
     PRUNED,
+    ScanModel,
     Targets,
-    backgrounds,
-    newborn,
-    worth_keeping,
+    birth_beliefs,
+    clutter_weights,
+    unpruned,
 )
 from isac_ros.tracking.trackers.cooperative.tracker import BpTracker
 
@@ -47,33 +45,29 @@ class ParticleBpTracker(BpTracker):
 
     def _predict(self, dt: float) -> None:
         old = self.targets
-        old = old[worth_keeping(old.mean, old.existence, self._home)]
+        old = old.take(unpruned(old.mean, old.existence, self._home))
         _, noise = propagate(old.mean, _JITTER * old.covariance, dt, False, self.acceleration, 0.0)
         clouds, self._clouds = self._clouds, {}
         for label, mean, root in zip(old.label.tolist(), old.mean, _roots(noise), strict=True):
             cloud = self._clouds[label] = clouds[label]
             _move(cloud, mean, math.sqrt(1 - _JITTER), dt)
             _scatter(cloud, root, self._draws())
-        old.mean, old.covariance = propagate(
-            old.mean, old.covariance, dt, False, self.acceleration, 0.0
-        )
-        old.existence *= self._settings.survival
-        self.targets = old
+        super()._predict(dt)
 
     def _update(
-        self, stamp: int, values: Array, variances: Array, seen_by: Array, whole: bool
+        self, stamp: int, values: Array, variances: Array, model: ScanModel, whole: bool
     ) -> tuple[Array, float]:
-        targets, detection = self.targets, self._constants[DETECTION]
-        target, echo, _ = gate(targets.mean, targets.covariance, values, variances, seen_by)
+        targets, detection, pose = self.targets, model.detection_probability, model.pose
+        target, echo, _ = gate(targets.mean, targets.covariance, values, variances, pose)
         alive = targets.existence > 0
         target, echo = target[alive[target]], echo[alive[target]]
-        clutter, unknown = backgrounds(values, variances, seen_by, self._constants)
+        clutter, unknown = clutter_weights(values, variances, model)
         weight, missed = np.zeros(len(target)), np.ones(len(targets.label))
         weighed = []
         for t in (np.flatnonzero(alive) if whole else np.unique(target)).tolist():
             pairs = np.flatnonzero(target == t)
             echoes = values[echo[pairs]], variances[echo[pairs]]
-            table = _weigh(self._clouds[targets.label[t]], *echoes, seen_by, detection)
+            table = _likelihoods(self._clouds[targets.label[t]], *echoes, pose, detection)
             mass = table.mean(axis=1)
             weight[pairs] = targets.existence[t] * mass[1:] / clutter[echo[pairs]]
             missed[t] = 1 - targets.existence[t] * (1 - mass[0])
@@ -87,22 +81,23 @@ class ParticleBpTracker(BpTracker):
                 self._resample(t, (shares / np.maximum(mass, 1e-300)) @ table)
         own, sure = np.full(len(targets.label), -1), paired > 0.5
         own[target[sure]] = echo[sure]
-        targets.heard[own >= 0] = np.maximum(targets.heard[own >= 0], stamp)
+        targets.detected_at[own >= 0] = np.maximum(targets.detected_at[own >= 0], stamp)
         if whole:
-            self._add(stamp, free * (1 - 1 / unknown), values, variances, seen_by)
+            self._add(stamp, free * (1 - 1 / unknown), values, variances, model)
             own = np.append(own, np.arange(len(values)))
         return own, float(free.sum())
 
     def _add(
-        self, stamp: int, existence: Array, values: Array, variances: Array, seen_by: Array
+        self, stamp: int, existence: Array, values: Array, variances: Array, model: ScanModel
     ) -> None:
         """Append a target for each echo. One that is too improbable to be kept gets no cloud."""
-        mean, covariance = newborn(values, variances, seen_by, self._constants[BIRTH_SPEED])
+        mean, covariance = birth_beliefs(values, variances, model.pose, model.birth_speed)
         count, kept = len(self.targets.label), np.flatnonzero(existence >= PRUNED)
         labels = self._next_label + np.arange(len(values))
         existence = np.where(existence >= PRUNED, existence, 0.0)
-        self.targets += Targets(labels, existence, mean, covariance, np.full(len(values), stamp))
-        self._believe(count + kept, mean[kept], covariance[kept])
+        born = Targets(labels, existence, mean, covariance, np.full(len(values), stamp))
+        self.targets = self.targets.joined(born)
+        self._replace_beliefs(count + kept, mean[kept], covariance[kept])
 
     def _resample(self, row: int, weights: Array) -> None:
         targets = self.targets
@@ -115,8 +110,8 @@ class ParticleBpTracker(BpTracker):
         for cloud in self._clouds.values():
             _move(cloud, np.zeros(4), 1.0, dt)
 
-    def _believe(self, rows: Array, mean: Array, covariance: Array) -> None:
-        super()._believe(rows, mean, covariance)
+    def _replace_beliefs(self, rows: Array, mean: Array, covariance: Array) -> None:
+        super()._replace_beliefs(rows, mean, covariance)
         labels = self.targets.label[rows].tolist()
         for label, centre, root in zip(labels, mean, _roots(covariance), strict=True):
             cloud = self._clouds[label] = np.tile(centre[:4], (self._settings.particles, 1))
@@ -155,7 +150,9 @@ def _scatter(cloud: Array, root: Array, draws: Array) -> None:
 
 
 @kernel("f8[:,:], f8[:,:], f8[:,:], f8[:], f8")
-def _weigh(cloud: Array, values: Array, variances: Array, view: Array, detection: float) -> Array:
+def _likelihoods(
+    cloud: Array, values: Array, variances: Array, pose: Array, detection: float
+) -> Array:
     """(1 + M, P): each particle's chance of a miss, and its density of making each of M echoes."""
     table = np.zeros((1 + len(values), len(cloud)))
     scale = detection / np.sqrt(
@@ -163,10 +160,10 @@ def _weigh(cloud: Array, values: Array, variances: Array, view: Array, detection
     )
     expected, jacobian = np.empty(3), np.empty((3, 5))
     for p in range(len(cloud)):
-        inside = edge(cloud[p, 0], cloud[p, 1], view)[0] >= 0
+        inside = depth_and_normal(cloud[p, 0], cloud[p, 1], pose)[0] >= 0
         table[0, p] = 1 - detection * inside
         if inside and len(values):
-            observe(cloud[p], view, expected, jacobian)
+            observe(cloud[p], pose, expected, jacobian)
             for m in range(len(values)):
                 squared = wrap(values[m, 2] - expected[2]) ** 2 / variances[m, 2]
                 for i in range(2):

@@ -8,10 +8,9 @@ from isac_ros.frames import SECOND, Array, Detections
 from isac_ros.radio.site import Site
 from isac_ros.settings.handover import SceneSettings
 from isac_ros.tracking.assignment.matching import match
-from isac_ros.tracking.coverage import view
 from isac_ros.tracking.motion import propagate
 from isac_ros.tracking.trackers.cooperative import gaussian
-from isac_ros.tracking.trackers.cooperative.model import CLUTTER, DECLARED, DETECTION, Targets
+from isac_ros.tracking.trackers.cooperative.model import DECLARED, ScanModel, Targets
 
 _LEAST_CLUTTER = 0.1
 _CLUTTER_MEMORY = 50
@@ -31,11 +30,9 @@ class BpTracker:
         self.acceleration = settings.acceleration_noise**2
         """m^2/s^3."""
         self._settings = settings
-        self._home = np.array([view(site) for site in sites])
-        self._views: dict[tuple[str, int], Array] = {}
-        self._constants = np.array(
-            (settings.detection_probability, 1.0, settings.births, settings.birth_speed, max_speed)
-        )
+        self._home = np.array([site.pose for site in sites])
+        births = settings.births, settings.birth_speed, float(max_speed)
+        self._model = ScanModel(sites[0].pose, settings.detection_probability, 1.0, *births)
         self._clutter: dict[str, tuple[float, int]] = {}
         self._next_label = 0
 
@@ -49,18 +46,19 @@ class BpTracker:
         """Take all that one station heard at one time. Returns each target's echo in it, or -1."""
         self.advance(scan.stamp)
         estimate, scans = self._clutter.get(site.name, (len(scan.range), 0))
-        self._constants[CLUTTER] = self._settings.clutter or max(estimate, _LEAST_CLUTTER)
-        seen_by = self._view(site, scan.angle_type)
-        own, free = self._update_at(scan.stamp, scan.values, scan.variances, seen_by, True)
+        clutter = float(self._settings.clutter or max(estimate, _LEAST_CLUTTER))
+        self._model = self._model._replace(pose=site.pose_for(scan.angle_type), clutter=clutter)
+        own, free = self._update_at(scan.stamp, scan.values, scan.variances, self._model, True)
         self._next_label += len(scan.range)
         estimate += (free - estimate) / min(scans + 1, _CLUTTER_MEMORY)
         self._clutter[site.name] = estimate, scans + 1
         return own
 
-    def hear(self, site: Site, angle_type: int, stamp: int, echoes: Array) -> None:
+    def update_with(self, site: Site, angle_type: int, stamp: int, echoes: Array) -> None:
         """Take some of another station's echoes: (M, 2, 3) values and variances."""
         if self.stamp is not None:
-            self._update_at(stamp, echoes[:, 0], echoes[:, 1], self._view(site, angle_type), False)
+            model = self._model._replace(pose=site.pose_for(angle_type))
+            self._update_at(stamp, echoes[:, 0], echoes[:, 1], model, False)
 
     def adopt(self, stamp: int, existence: Array, mean: Array, covariance: Array) -> Array:
         """Take another tracker's K targets, and return the label that each has here.
@@ -77,21 +75,21 @@ class BpTracker:
         rows = match(mean, covariance, old.mean, old.covariance, old.existence, 0.0)
         new = np.flatnonzero(rows < 0)
         if len(new):
-            existence = existence.copy()
-            existence[new] = gaussian.overlooked(
-                existence[new], mean[new], covariance[new], self._home, self._constants[DETECTION]
+            existence, detection = existence.copy(), self._settings.detection_probability
+            existence[new] = gaussian.existence_after_misses(
+                existence[new], mean[new], covariance[new], self._home, detection
             )
             rows[new] = len(old.label) + np.arange(len(new))
             labels = self._next_label + np.arange(len(new))
             self._next_label += len(new)
-            heard = np.full(len(new), stamp)
-            self.targets = old + Targets(labels, existence[new], mean[new], covariance[new], heard)
+            born = existence[new], mean[new], covariance[new], np.full(len(new), stamp)
+            self.targets = old.joined(Targets(labels, *born))
         targets = self.targets
         volume = np.linalg.det(np.array((covariance, targets.covariance[rows]))[..., :4, :4])
         tighter = volume[0] <= volume[1]
-        self._believe(rows[tighter], mean[tighter], covariance[tighter])
+        self._replace_beliefs(rows[tighter], mean[tighter], covariance[tighter])
         targets.existence[rows] = np.maximum(targets.existence[rows], existence)
-        targets.heard[rows] = np.maximum(targets.heard[rows], stamp)
+        targets.detected_at[rows] = np.maximum(targets.detected_at[rows], stamp)
         return targets.label[rows]
 
     def declared(self, stamp: int) -> Targets:
@@ -100,56 +98,45 @@ class BpTracker:
 
     def extrapolated(self, rows: Array, stamp: int) -> Targets:
         """These rows of ``targets`` as of any time; the tracker stays as it is."""
-        found = self.targets[rows]
-        if self.stamp is not None and stamp != self.stamp:
-            dt = (stamp - self.stamp) / SECOND
-            found.mean, found.covariance = propagate(
-                found.mean, found.covariance, dt, False, self.acceleration * (dt > 0), 0.0
-            )
-        return found
-
-    def _view(self, site: Site, angle_type: int) -> Array:
-        if (site.name, angle_type) not in self._views:
-            self._views[site.name, angle_type] = view(site, angle_type)
-        return self._views[site.name, angle_type]
+        found = self.targets.take(rows)
+        if self.stamp is None or stamp == self.stamp:
+            return found
+        dt = (stamp - self.stamp) / SECOND
+        return found.propagated(dt, self.acceleration * (dt > 0))
 
     def _update_at(
-        self, stamp: int, values: Array, variances: Array, seen_by: Array, whole: bool
+        self, stamp: int, values: Array, variances: Array, model: ScanModel, whole: bool
     ) -> tuple[Array, float]:
         """Update with echoes of another time too: the motion since then counts as their noise."""
         assert self.stamp is not None
         if stamp == self.stamp:
-            return self._update(stamp, values, variances, seen_by, whole)
+            return self._update(stamp, values, variances, model, whole)
         age = (self.stamp - stamp) / SECOND
         of_speed = self.acceleration * abs(age)
         of_place = of_speed * age**2 / 3
         variances = variances + np.array((of_place, of_speed, 0.0))
         variances[:, 2] += of_place / values[:, 0] ** 2
         self._shift(-age)
-        result = self._update(stamp, values, variances, seen_by, whole)
+        result = self._update(stamp, values, variances, model, whole)
         self._shift(age)
         return result
 
     def _predict(self, dt: float) -> None:
-        motion = (dt, self.acceleration, self._settings.survival, self._home)
-        self.targets = Targets(*gaussian.predict(*self.targets.arrays(), *motion))
+        survival = self._settings.survival
+        self.targets = gaussian.predict(self.targets, dt, self.acceleration, survival, self._home)
 
     def _update(
-        self, stamp: int, values: Array, variances: Array, seen_by: Array, whole: bool
+        self, stamp: int, values: Array, variances: Array, model: ScanModel, whole: bool
     ) -> tuple[Array, float]:
-        known, constants, label = self.targets.arrays(), self._constants, self._next_label
-        *arrays, own, free = gaussian.update(
-            *known, values, variances, seen_by, constants, whole, stamp, label
+        self.targets, own, free = gaussian.update(
+            self.targets, values, variances, model, whole, stamp, self._next_label
         )
-        self.targets = Targets(*arrays)
         return own, free
 
     def _shift(self, dt: float) -> None:
         """Move every belief along its velocity, which can be undone."""
-        targets = self.targets
-        moved = propagate(targets.mean, targets.covariance, dt, False, 0.0, 0.0)
-        targets.mean, targets.covariance = moved
+        self.targets = self.targets.propagated(dt, 0.0)
 
-    def _believe(self, rows: Array, mean: Array, covariance: Array) -> None:
+    def _replace_beliefs(self, rows: Array, mean: Array, covariance: Array) -> None:
         """Replace these targets' beliefs."""
         self.targets.mean[rows], self.targets.covariance[rows] = mean, covariance

@@ -11,13 +11,12 @@ import numpy as np
 
 from isac_ros.common.numerics import kernel, wrap
 from isac_ros.frames import Array
-from isac_ros.tracking.filters import kalman_update
-from isac_ros.tracking.measurement import cross_and_spread, observe
+from isac_ros.tracking.gaussians import linear_update, match_moments
+from isac_ros.tracking.measurement import project
 
 SIZE = 6
 _GATE = 40.0
 """Squared Mahalanobis distance."""
-_ITERATIONS = 4
 
 
 @dataclass
@@ -70,8 +69,7 @@ class Mixture:
         key = (self.track * (self.origin.max() + 1) + self.origin) * (self.mode.max() + 1)
         _, first, group = np.unique(key + self.mode, return_index=True, return_inverse=True)
         weight, track = np.bincount(group, self.weight), self.track[first]
-        share = self.weight / weight[group]
-        moments = collapse(group, len(first), share, self.mean, self.covariance)
+        moments = collapse(group, len(first), self.weight, self.mean, self.covariance)
         origin = np.unique(self.origin[first], return_inverse=True)[1]
         order = np.lexsort((-weight, track))
         rank = np.arange(len(track)) - np.searchsorted(track, track)
@@ -88,52 +86,37 @@ def condition(mixture: Mixture, model: Array, value: Array, noise: Array) -> Mix
 
     ``model`` is (D, 6), ``value`` (D,) and ``noise`` (D, D), or one of each for every component.
     """
-    residual = value[..., None] - model @ mixture.mean[..., None]
-    cross = mixture.covariance @ model.swapaxes(-1, -2)
-    spread = model @ cross + noise
-    inverse = np.linalg.inv(spread)
-    gain = cross @ inverse
-    keep = np.eye(SIZE) - gain @ model
-    distance = (residual * (inverse @ residual)).sum(axis=(1, 2))
-    likelihood = np.exp(-(distance + np.linalg.slogdet(2 * math.pi * spread)[1]) / 2)
-    covariance = keep @ mixture.covariance @ keep.swapaxes(1, 2)
-    return replace(
-        mixture,
-        weight=mixture.weight * likelihood,
-        mean=mixture.mean + (gain @ residual)[..., 0],
-        covariance=covariance + gain @ noise @ gain.swapaxes(1, 2),
-    )
+    residual = value - (model @ mixture.mean[..., None])[..., 0]
+    shift, covariance = linear_update(mixture.covariance, model, noise, residual)
+    spread = model @ mixture.covariance @ model.swapaxes(-1, -2) + noise
+    distance = (residual * np.linalg.solve(spread, residual[..., None])[..., 0]).sum(axis=1)
+    weight = mixture.weight * np.exp(-(distance + np.linalg.slogdet(2 * math.pi * spread)[1]) / 2)
+    return replace(mixture, weight=weight, mean=mixture.mean + shift, covariance=covariance)
 
 
 @kernel("i8[::1], i8, f8[::1], f8[:,::1], f8[:,:,::1]")
 def collapse(
-    group: Array, groups: int, share: Array, mean: Array, covariance: Array
+    group: Array, groups: int, weight: Array, mean: Array, covariance: Array
 ) -> tuple[Array, Array]:
-    """The mean and covariance of each group of components, whose shares sum to one."""
+    """The mean and covariance of each group of components."""
     centre, spread = np.zeros((groups, SIZE)), np.zeros((groups, SIZE, SIZE))
-    for c in range(len(group)):
-        for i in range(SIZE):
-            centre[group[c], i] += share[c] * mean[c, i]
-    for c in range(len(group)):
-        g = group[c]
-        for i in range(SIZE):
-            for j in range(SIZE):
-                offset = (mean[c, i] - centre[g, i]) * (mean[c, j] - centre[g, j])
-                spread[g, i, j] += share[c] * (covariance[c, i, j] + offset)
+    total = np.zeros(groups)
+    for c, g in enumerate(group):
+        if weight[c]:
+            total[g] += weight[c]
+            match_moments(centre[g], spread[g], mean[c], covariance[c], weight[c] / total[g])
     return centre, spread
 
 
 @kernel("f8[:,::1], f8[:,:,::1], f8[:,::1], f8[:,::1], f8[::1]")
-def within_reach(
+def coarse_gate(
     mean: Array, covariance: Array, values: Array, variances: Array, sensor: Array
 ) -> Array:
     """(C, M) bool: which measurements lie near a component on each of their three axes."""
     near = np.zeros((len(mean), len(values)), np.bool_)
-    expected, jacobian = np.empty(3), np.empty((3, 5))
-    cross, spread = np.empty((5, 3)), np.empty((3, 3))
+    all_expected, all_spread = project(mean, covariance, sensor)
     for c in range(len(mean)):
-        observe(mean[c], sensor, expected, jacobian)
-        cross_and_spread(covariance[c], jacobian, cross, spread)
+        expected, spread = all_expected[c], all_spread[c]
         for m in range(len(values)):
             near[c, m] = (
                 (values[m, 0] - expected[0]) ** 2 < _GATE * (spread[0, 0] + variances[m, 0])
@@ -141,11 +124,3 @@ def within_reach(
                 and wrap(values[m, 2] - expected[2]) ** 2 < _GATE * (spread[2, 2] + variances[m, 2])
             )
     return near
-
-
-def update(
-    mean: Array, covariance: Array, values: Array, variances: Array, sensor: Array
-) -> tuple[Array, Array, Array]:
-    """The iterated update of K priors with a measurement each, and the (K,) likelihoods."""
-    mean, covariance, log = kalman_update(mean, covariance, values, variances, sensor, _ITERATIONS)
-    return mean, covariance, np.exp(log)

@@ -24,22 +24,18 @@ from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast
 from isac_ros.tracking.assignment.loopy import marginals
 from isac_ros.tracking.association import doppler_blindness
+from isac_ros.tracking.filters import kalman_update
 from isac_ros.tracking.measurement import locate, sensor
 from isac_ros.tracking.motion import TURN_RATE_STD
 from isac_ros.tracking.repeats import merge_repeats
 from isac_ros.tracking.trackers.hypotheses.manoeuvres import MANOEUVRES, PEDAL, branch
-from isac_ros.tracking.trackers.hypotheses.mixture import (
-    SIZE,
-    Mixture,
-    condition,
-    update,
-    within_reach,
-)
+from isac_ros.tracking.trackers.hypotheses.mixture import SIZE, Mixture, coarse_gate, condition
 from isac_ros.tracking.trackers.hypotheses.trails import Trails
 
 _COMPONENTS = 8
 """That a track keeps after an update."""
 _LEAST_WEIGHT = 1e-4
+_ITERATIONS = 4
 _USER_HEARD, _OTHER_HEARD = 0.95, 0.9
 """Chance of an echo from a vehicle in coverage."""
 _STRAY_ECHOES = 1e-4
@@ -56,7 +52,7 @@ _COAST_WITHOUT_RETRY = 5.0
 _UNKNOWN = np.diag(np.square([10.0, 10.0, 10.0, 10.0, TURN_RATE_STD, 0.7]))
 """Covariance of a state before anything is known of it."""
 
-_TRACK = np.dtype([("id", np.uint32), ("user", object), ("existence", float), ("heard", np.int64)])
+_TRACK = np.dtype([("id", "u4"), ("user", object), ("existence", float), ("detected", "i8")])
 
 
 class JointTracker:
@@ -86,7 +82,7 @@ class JointTracker:
         if detections.beam_labels or len(detections.range):  # Otherwise nothing was listening.
             self._update(detections)
         self._mixture = self._mixture.reduced(_COMPONENTS)
-        self._review()
+        self._prune()
         self._forecast_at = self._stamp + self._period
         self._forecast = self._predict(self._period / SECOND)
         return self._report()
@@ -102,7 +98,7 @@ class JointTracker:
         """Append tracks without names."""
         new = np.zeros(len(mean), _TRACK)
         new["id"] = (self._next_id + np.arange(len(new))) % 2**32
-        new["user"], new["existence"], new["heard"] = "", existence, self._stamp
+        new["user"], new["existence"], new["detected"] = "", existence, self._stamp
         self._next_id += len(new)
         self._mixture += Mixture.start(mean, covariance, PEDAL, first=len(self._tracks))
         self._tracks = np.concatenate((self._tracks, new))
@@ -145,15 +141,15 @@ class JointTracker:
         prior, tracks = self._mixture, self._tracks
         station = sensor(self._site, detections.angle_type)
         values, variances, beams = merge_repeats(detections)
-        chance = self._chance_of_echo()
-        near = within_reach(prior.mean, prior.covariance, values, variances, station)
+        chance = self._detection_probability()
+        near = coarse_gate(prior.mean, prior.covariance, values, variances, station)
         parent, echo = np.nonzero(near)
         heard = replace(prior[parent], origin=echo)
-        heard.mean, heard.covariance, likelihood = update(
-            heard.mean, heard.covariance, values[echo], variances[echo], station
+        heard.mean, heard.covariance, log_likelihood = kalman_update(
+            heard.mean, heard.covariance, values[echo], variances[echo], station, _ITERATIONS
         )
         stray = _STRAY_ECHOES / doppler_blindness(variances)
-        heard.weight *= chance[parent] * likelihood / stray[echo]
+        heard.weight *= chance[parent] * np.exp(log_likelihood) / stray[echo]
         missed = replace(prior, weight=prior.weight * (1 - chance))
         missed.origin = prior.origin + len(values)
 
@@ -169,7 +165,7 @@ class JointTracker:
         )
         heard.weight *= (taken / fit)[pair]
         missed.weight *= (unheard * existence / no_echo)[missed.track]
-        tracks["heard"][unheard < 0.5] = self._stamp
+        tracks["detected"][unheard < 0.5] = self._stamp
         least = self._named * _LEAST_USER_EXISTENCE
         tracks["existence"] = np.clip(1 - unheard * (1 - existence) / no_echo, least, 1)
         both = heard + missed
@@ -181,26 +177,26 @@ class JointTracker:
         new = real > _LEAST_EXISTENCE
         mean, unknown = np.zeros((new.sum(), SIZE)), np.tile(_UNKNOWN, (new.sum(), 1, 1))
         mean[:, :2] = locate(values[new], station)
-        mean, covariance, _ = update(mean, unknown, values[new], variances[new], station)
-        self._start(mean, covariance, real[new])
+        born = kalman_update(mean, unknown, values[new], variances[new], station, _ITERATIONS)
+        self._start(born[0], born[1], real[new])
 
-    def _chance_of_echo(self) -> Array:
+    def _detection_probability(self) -> Array:
         """(C,) for each component; it falls to nothing across the edge of the coverage."""
         mixture = self._mixture
-        depth = self._site.depth(self._site.local(mixture.mean[:, :2]))
+        depth = self._site.depth_at(mixture.mean)
         width = np.sqrt(mixture.covariance[:, 0, 0] + mixture.covariance[:, 1, 1]) + 0.1
         inside = np.where(self._named, _USER_HEARD, _OTHER_HEARD)[mixture.track]
         return inside * (1 + np.tanh(depth / width)) / 2
 
-    def _review(self) -> None:
+    def _prune(self) -> None:
         """Record the trails of sure tracks, and drop those long silent or well outside coverage."""
         tracks = self._tracks
-        silence, existence = self._stamp - tracks["heard"], tracks["existence"]
+        silence, existence = self._stamp - tracks["detected"], tracks["existence"]
         mean, covariance = self._mixture.combined(len(tracks))
         sure = (silence == 0) & (existence > 0.9)
         self._trails.record(tracks["id"][sure], mean[sure], covariance[sure])
         margin = 1 + 3 * np.sqrt(covariance[:, 0, 0] + covariance[:, 1, 1])
-        gone = (self._site.depth(self._site.local(mean[:, :2])) < -margin) & (silence > 0)
+        gone = (self._site.depth_at(mean) < -margin) & (silence > 0)
         keep = ~gone & (silence <= self._max_coast) & (existence > _LEAST_EXISTENCE)
         unnamed = np.flatnonzero(keep & ~self._named)
         keep[unnamed[np.argsort(-existence[unnamed], kind="stable")[_MAX_UNNAMED:]]] = False
@@ -220,7 +216,7 @@ class JointTracker:
             state=mean[:, :5],
             covariance=covariance[:, :5, :5],
             existence=users["existence"].copy(),
-            coasting=(self._stamp - users["heard"]) / SECOND,
+            coasting=(self._stamp - users["detected"]) / SECOND,
             modes=list(MANOEUVRES),
             mode_probability=modes,
             forecast_at=self._forecast_at,

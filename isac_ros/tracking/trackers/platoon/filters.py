@@ -18,6 +18,7 @@ import numpy as np
 from isac_ros.frames import Array
 from isac_ros.radio.beacons import BeaconModel, Samples
 from isac_ros.settings.beacon import BeaconSettings
+from isac_ros.tracking.gaussians import linear_update
 from isac_ros.tracking.trackers.platoon.road import DISTANCE, OFFSET, SPEED, Road
 
 _PLACE = slice(DISTANCE, None, OFFSET - DISTANCE)
@@ -132,7 +133,7 @@ class Separate:
         others = jacobian.reshape(*residual.shape, -1)
         disturbance = others @ belief.covariance[:, None] @ others.swapaxes(2, 3)
         disturbance += noise[..., None, None] * np.eye(2)
-        shift, blocks = correct(belief.blocks, own, disturbance, residual)
+        shift, blocks = linear_update(belief.blocks, own, disturbance, residual)
         return belief.mean + shift, blocks
 
 
@@ -177,7 +178,7 @@ class Joint(Separate):
         residual, jacobian, noise = self._linearise(belief, samples)
         shape = (len(residual), 2 * belief.count)
         disturbance = noise.repeat(2, axis=1)[..., None] * np.eye(shape[1])
-        shift, covariance = correct(
+        shift, covariance = linear_update(
             belief.covariance, jacobian.reshape(*shape, -1), disturbance, residual.reshape(shape)
         )
         return Belief(belief.mean + shift.reshape(belief.mean.shape), covariance)
@@ -202,17 +203,6 @@ FILTERS: dict[str, type[Separate]] = {"separate": Separate, "shared": Shared, "j
 def transition(dt: float) -> Array:
     """(3, 3) what ``dt`` seconds do to one vehicle's state."""
     return np.array([[1, dt, 0], [0, 1, 0], [0, 0, 1]])
-
-
-def correct(
-    covariance: Array, jacobian: Array, noise: Array, residual: Array
-) -> tuple[Array, Array]:
-    """The Kalman step for stacks of matrices: the mean's shift, and the Joseph-form covariance."""
-    cross = jacobian @ covariance
-    gain = np.linalg.solve(cross @ jacobian.swapaxes(-1, -2) + noise, cross).swapaxes(-1, -2)
-    kept = np.eye(covariance.shape[-1]) - gain @ jacobian
-    after = kept @ covariance @ kept.swapaxes(-1, -2) + gain @ noise @ gain.swapaxes(-1, -2)
-    return (gain @ residual[..., None])[..., 0], (after + after.swapaxes(-1, -2)) / 2
 
 
 def _follows(blocks: Array) -> Array:

@@ -1,15 +1,15 @@
 """The two kinds of filter that the scan tracker can keep for its tracks."""
 
 import math
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
+from isac_ros.radio.site import RISE
 from isac_ros.settings.scenario import Scenario
-from isac_ros.tracking.association import Candidates
+from isac_ros.tracking.association import Candidates, Echoes, Pairs
 from isac_ros.tracking.imm import Belief
 from isac_ros.tracking.measurement import project
 from isac_ros.tracking.trackers.scan import polar
@@ -20,17 +20,6 @@ _TAILS = 3.0
 """A product of two Gaussian errors has heavier tails than its variance tells."""
 
 
-@dataclass
-class Pairs:
-    """K gated pairs, ordered by track."""
-
-    track: Array
-    echo: Array
-    log_likelihood: Array
-    chance: Array
-    """That the echo is the track's, given that the track exists."""
-
-
 class Bank(Protocol):
     """The filters of T tracks. ``sensor`` comes from ``isac_ros.tracking.measurement.sensor``."""
 
@@ -39,8 +28,8 @@ class Bank(Protocol):
     def predict(self, dt: float, sensor: Array) -> tuple[Array, Array]:
         """Move on; returns the (T, 3) expected measurements and their (T, 3, 3) spread."""
 
-    def update(self, pairs: Pairs, values: Array, variances: Array, sensor: Array) -> None:
-        """Take in the (M, 3) echoes of a frame."""
+    def update(self, pairs: Pairs, chance: Array, echoes: Echoes) -> None:
+        """Take in a frame; ``chance`` is that of each pair, given that its track exists."""
 
     def renew(self, kept: Array, values: Array, variances: Array, sensor: Array) -> None:
         """Keep the tracks with these indices, and append one for each of the (N, 3) echoes."""
@@ -59,14 +48,12 @@ class DelayDopplerBank:
 
     def predict(self, dt: float, sensor: Array) -> tuple[Array, Array]:
         """See ``Bank``."""
-        polar.predict(self._mean, self._covariance, dt, self._acceleration, sensor[2])
+        polar.predict(self._mean, self._covariance, dt, self._acceleration, sensor[RISE])
         return self._mean[:, :3], self._covariance[:, :3, :3]
 
-    def update(self, pairs: Pairs, values: Array, variances: Array, sensor: Array) -> None:
+    def update(self, pairs: Pairs, chance: Array, echoes: Echoes) -> None:
         """See ``Bank``."""
-        polar.update(
-            self._mean, self._covariance, pairs.track, pairs.echo, pairs.chance, values, variances
-        )
+        polar.update(self._mean, self._covariance, pairs, chance, echoes.values, echoes.variances)
 
     def renew(self, kept: Array, values: Array, variances: Array, sensor: Array) -> None:
         """See ``Bank``."""
@@ -97,11 +84,10 @@ class ImmBank:
         self._curvature = _add_curvature(mean, covariance, sensor, spread)
         return expected, spread
 
-    def update(self, pairs: Pairs, values: Array, variances: Array, sensor: Array) -> None:
+    def update(self, pairs: Pairs, chance: Array, echoes: Echoes) -> None:
         """See ``Bank``."""
-        given = (pairs.track, pairs.echo, pairs.log_likelihood, pairs.chance)
-        candidates = Candidates(*_candidates(*given, values, variances, self._curvature))
-        self._belief = self._imm.update(self._belief, candidates, sensor)[0]
+        given = _candidates(pairs, chance, echoes.values, echoes.variances, self._curvature)
+        self._belief = self._imm.update(self._belief, Candidates(*given), echoes.sensor)[0]
 
     def renew(self, kept: Array, values: Array, variances: Array, sensor: Array) -> None:
         """See ``Bank``."""
@@ -126,7 +112,7 @@ def _add_curvature(mean: Array, covariance: Array, sensor: Array, spread: Array)
     bent = np.empty((4, 4))  # the covariance, each of its four blocks multiplied by A
     for t in range(len(mean)):
         dx, dy = mean[t, 0] - sensor[0], mean[t, 1] - sensor[1]
-        distance = max(math.sqrt(dx * dx + dy * dy + sensor[2] ** 2), 1.0)
+        distance = max(math.sqrt(dx * dx + dy * dy + sensor[RISE] ** 2), 1.0)
         ux, uy = dx / distance, dy / distance
         for i in (0, 2):
             for j in range(4):
@@ -144,29 +130,18 @@ def _add_curvature(mean: Array, covariance: Array, sensor: Array, spread: Array)
     return extra
 
 
-@kernel("i8[:], i8[:], f8[:], f8[:], f8[:,:], f8[:,:], f8[:,:]")
+@kernel("Pairs, f8[:], f8[:,:], f8[:,:], f8[:,:]")
 def _candidates(
-    track: Array,
-    echo: Array,
-    log_likelihood: Array,
-    chance: Array,
-    values: Array,
-    variances: Array,
-    curvature: Array,
+    pairs: Pairs, chance: Array, values: Array, variances: Array, curvature: Array
 ) -> tuple[Array, Array, Array, Array, Array]:
     """The fields of ``Candidates``.
 
     The IMM multiplies by each mode's likelihood, so the pair's own is divided out of its chance.
     """
     chosen = np.flatnonzero(chance > _NEGLIGIBLE)
-    heard, noise = np.empty((len(chosen), 3)), np.empty((len(chosen), 3))
-    log_weight, log_miss = np.empty(len(chosen)), np.ones(len(curvature))
-    for n, k in enumerate(chosen):
-        for i in range(3):
-            heard[n, i] = values[echo[k], i]
-            noise[n, i] = variances[echo[k], i] + curvature[track[k], i]
-        log_weight[n] = math.log(chance[k]) - log_likelihood[k]
-        log_miss[track[k]] -= chance[k]
-    for t in range(len(log_miss)):
-        log_miss[t] = math.log(log_miss[t]) if log_miss[t] > 0 else -math.inf
-    return track[chosen], heard, noise, log_weight, log_miss
+    track, echo, log_miss = pairs.track[chosen], pairs.echo[chosen], np.ones(len(curvature))
+    for k in chosen:
+        log_miss[pairs.track[k]] -= chance[k]
+    log_weight = np.log(chance[chosen]) - pairs.log_likelihood[chosen]
+    noise = variances[echo] + curvature[track]
+    return track, values[echo], noise, log_weight, np.log(np.maximum(log_miss, 0.0))

@@ -10,12 +10,14 @@ faint vehicle at the edge outlives runs of misses that would end a strong one.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Array
 from isac_ros.tracking.assignment.jpda import MAX_WEIGHT
+from isac_ros.tracking.association import Pairs
 
 EXISTENCE, DETECTION, COASTING, HITS, ID = range(5)
 """Columns of the (T, 5) table of tracks. Coasting is in s; the id is -1 until confirmation."""
@@ -30,47 +32,42 @@ _LEARNING = 0.1
 _LEAST_DETECTION = 0.1
 
 
-@kernel("f8[:,::1], f8, f8, i8[:], i8[:], f8[:], f8[:,:], f8, f8")
-def weigh(
-    table: Array,
-    dt: float,
-    gate_probability: float,
-    track: Array,
-    echo: Array,
-    log_likelihood: Array,
-    variances: Array,
-    clutter: float,
-    speeds: float,
+class Rules(NamedTuple):
+    """The settings of the same names, and the m/s of range rate over which clutter spreads."""
+
+    gate_probability: float
+    detection_probability: float
+    birth_snr_db: float
+    max_coast: float
+    confirm_frames: int
+    speeds: float
+
+
+@kernel("f8[:,::1], f8, Pairs, f8[:,:], f8, Rules")
+def association_weights(
+    table: Array, dt: float, pairs: Pairs, variances: Array, clutter: float, rules: Rules
 ) -> Array:
     """Age the tracks by ``dt``, and return the (K,) weights of the pairs.
 
-    ``clutter`` counts echoes for each m and rad. They spread over ``speeds`` m/s of range rate,
-    or over an echo's own noise where that is wider.
+    ``clutter`` counts echoes for each m and rad. They spread over ``rules.speeds``, or over an
+    echo's own noise where that is wider.
     """
     survival = math.exp(-dt / LIFETIME)
     for t in range(len(table)):
         table[t, EXISTENCE] *= survival
         table[t, COASTING] += dt
-    weight = np.empty(len(track))
-    for k in range(len(track)):
-        seen = table[track[k], EXISTENCE] * table[track[k], DETECTION]
-        density = clutter / max(speeds, math.sqrt(2 * math.pi * variances[echo[k], 1]))
-        odds = seen * math.exp(log_likelihood[k]) / (density * (1 - seen * gate_probability))
+    weight = np.exp(pairs.log_likelihood)
+    for k, t in enumerate(pairs.track):
+        seen = table[t, EXISTENCE] * table[t, DETECTION]
+        density = clutter / max(rules.speeds, math.sqrt(2 * math.pi * variances[pairs.echo[k], 1]))
+        odds = seen * weight[k] / (density * (1 - seen * rules.gate_probability))
         weight[k] = min(odds, MAX_WEIGHT)
     return weight
 
 
-@kernel("f8[:,::1], f8, f8, i8[:], i8[:], f8[:], f8[:], f8, i8")
-def score(
-    table: Array,
-    gate_probability: float,
-    detection_probability: float,
-    track: Array,
-    echo: Array,
-    chance: Array,
-    snr_db: Array,
-    birth_snr_db: float,
-    echoes: int,
+@kernel("f8[:,::1], Pairs, f8[:], f8[:], i8, Rules")
+def update_existence(
+    table: Array, pairs: Pairs, chance: Array, snr_db: Array, echoes: int, rules: Rules
 ) -> tuple[Array, Array, float]:
     """Update the tracks' existence, and make ``chance`` conditional on it.
 
@@ -78,6 +75,7 @@ def score(
     of a new vehicle, being such a track's or strong and nobody's; and the number of spare echoes.
     """
     heard, gated = np.zeros(len(table)), np.zeros(len(table), np.bool_)
+    track, echo = pairs.track, pairs.echo
     spare, holder = np.ones(echoes), np.full(echoes, -1)
     for k in range(len(track)):
         heard[track[k]] += chance[k]
@@ -86,33 +84,26 @@ def score(
         if chance[k] > 0.5 and table[track[k], ID] < 0:
             holder[echo[k]] = track[k]
     for t in range(len(table)):
-        existence, seen = table[t, EXISTENCE], table[t, DETECTION] * gate_probability
+        existence, seen = table[t, EXISTENCE], table[t, DETECTION] * rules.gate_probability
         unseen = existence * (1 - seen) / (1 - existence * seen)
         table[t, EXISTENCE] = min(heard[t] + max(1 - heard[t], 0.0) * unseen, 1.0)
         if heard[t] > 0.5:
             table[t, COASTING] = 0.0
         # An echo lost to a rival is no miss: two tracks on one vehicle must not settle on a half.
         detection = table[t, DETECTION] + _LEARNING * (gated[t] - table[t, DETECTION])
-        table[t, DETECTION] = min(max(detection, _LEAST_DETECTION), detection_probability)
+        table[t, DETECTION] = min(max(detection, _LEAST_DETECTION), rules.detection_probability)
     for k in range(len(track)):
         chance[k] /= max(table[track[k], EXISTENCE], 1e-300)
     fresh = np.empty(echoes, np.bool_)
     for m in range(echoes):
-        strong = len(snr_db) == 0 or snr_db[m] >= birth_snr_db
+        strong = len(snr_db) == 0 or snr_db[m] >= rules.birth_snr_db
         fresh[m] = holder[m] >= 0 or (strong and spare[m] > 0.5)
     return holder, fresh, spare.sum()
 
 
-@kernel("f8[:,::1], i8[:], b1[:], b1[:], f8, f8, i8, i8")
-def renew(
-    table: Array,
-    holder: Array,
-    fresh: Array,
-    outside: Array,
-    detection_probability: float,
-    max_coast: float,
-    confirm_frames: int,
-    next_id: int,
+@kernel("f8[:,::1], i8[:], b1[:], b1[:], i8, Rules")
+def manage_tracks(
+    table: Array, holder: Array, fresh: Array, outside: Array, next_id: int, rules: Rules
 ) -> tuple[Array, Array, Array, Array, int]:
     """End, start and confirm tracks. A miss ``outside`` the coverage hides a track at once.
 
@@ -130,7 +121,7 @@ def renew(
     for t in range(len(table)):
         if outside[t] and table[t, COASTING] > 0:
             table[t, EXISTENCE] *= _STILL_INSIDE
-        if table[t, EXISTENCE] >= _AT_DEATH and table[t, COASTING] <= max_coast:
+        if table[t, EXISTENCE] >= _AT_DEATH and table[t, COASTING] <= rules.max_coast:
             kept[survivors] = t
             survivors += 1
     new = np.empty((survivors + births, table.shape[1]))
@@ -140,9 +131,9 @@ def renew(
             for column in range(table.shape[1]):
                 new[t, column] = table[kept[t], column]
         else:
-            new[t, EXISTENCE], new[t, DETECTION] = _AT_BIRTH, detection_probability
+            new[t, EXISTENCE], new[t, DETECTION] = _AT_BIRTH, rules.detection_probability
             new[t, COASTING], new[t, HITS], new[t, ID] = 0.0, 1.0, -1.0
-        proven = new[t, HITS] >= confirm_frames and new[t, EXISTENCE] >= _AT_CONFIRMATION
+        proven = new[t, HITS] >= rules.confirm_frames and new[t, EXISTENCE] >= _AT_CONFIRMATION
         if proven and new[t, ID] < 0:
             new[t, ID] = next_id
             next_id += 1

@@ -16,8 +16,10 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel, wrap
 from isac_ros.frames import CONE, Array
+from isac_ros.radio.site import ANGLE_TYPE, COS, RISE, SIN
+from isac_ros.tracking.association import Pairs
 from isac_ros.tracking.measurement import invert
-from isac_ros.tracking.motion import TURN_RATE_STD
+from isac_ros.tracking.motion import TURN_RATE_STD, sandwich
 
 SPEED_STD = 20.0
 """m/s on each axis: what is assumed of a velocity before anything is known of it."""
@@ -63,15 +65,9 @@ def predict(mean: Array, covariance: Array, dt: float, acceleration: float, heig
             covariance[t, i + 1, i + 1] += density * dt
 
 
-@kernel("f8[:,::1], f8[:,:,::1], i8[:], i8[:], f8[:], f8[:,:], f8[:,:]")
+@kernel("f8[:,::1], f8[:,:,::1], Pairs, f8[:], f8[:,:], f8[:,:]")
 def update(
-    mean: Array,
-    covariance: Array,
-    track: Array,
-    echo: Array,
-    chance: Array,
-    values: Array,
-    variances: Array,
+    mean: Array, covariance: Array, pairs: Pairs, chance: Array, values: Array, variances: Array
 ) -> None:
     """Replace each track by the mean and covariance of its mixture over pairs and "no echo".
 
@@ -80,7 +76,7 @@ def update(
     """
     inverse, gain, residual = np.empty((3, 3)), np.empty((4, 3)), np.empty(3)
     step, shift, second = np.empty(4), np.zeros(4), np.zeros((4, 4))
-    missed = 1.0
+    missed, track, echo = 1.0, pairs.track, pairs.echo
     for k in range(len(track)):
         t, m = track[k], echo[k]
         invert(covariance[t], variances[m], inverse)
@@ -137,8 +133,8 @@ def to_map(mean: Array, covariance: Array, sensor: Array) -> tuple[Array, Array]
     """The same tracks as (T, 5) states [x, y, vx, vy, w] in map, with (T, 5, 5) covariances."""
     states, covariances = np.zeros((len(mean), 5)), np.zeros((len(mean), 5, 5))
     jacobian, half = np.zeros((4, 4)), np.empty((4, 4))
-    heading, height, cone = complex(sensor[3], sensor[4]), sensor[2], sensor[5] == CONE
-    moment = 1e-6
+    heading, height = complex(sensor[COS], sensor[SIN]), sensor[RISE]
+    cone, moment = sensor[ANGLE_TYPE] == CONE, 1e-6
     for t in range(len(mean)):
         distance, rate, angle, swing = max(mean[t, 0], 1e-3), mean[t, 1], mean[t, 2], mean[t, 3]
         point, by_range, by_angle = _place(distance, angle, height, cone)
@@ -154,16 +150,6 @@ def to_map(mean: Array, covariance: Array, sensor: Array) -> tuple[Array, Array]
             jacobian[0, j] = jacobian[2, j + 1] = slope.real
             jacobian[1, j] = jacobian[3, j + 1] = slope.imag
             jacobian[2, j], jacobian[3, j] = change.real, change.imag
-        for i in range(4):
-            for j in range(4):
-                total = 0.0
-                for n in range(4):
-                    total += jacobian[i, n] * covariance[t, n, j]
-                half[i, j] = total
-            for j in range(i + 1):
-                total = 0.0
-                for n in range(4):
-                    total += half[i, n] * jacobian[j, n]
-                covariances[t, i, j] = covariances[t, j, i] = total
+        sandwich(jacobian, covariance[t], half, covariances[t])
         covariances[t, 4, 4] = TURN_RATE_STD**2
     return states, covariances
