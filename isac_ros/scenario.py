@@ -1,9 +1,10 @@
 """Reading a scenario: a file or a shipped name, with overrides on top."""
 
+import logging
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import ValidationError
 
@@ -12,11 +13,14 @@ from isac_ros.common.textfile import read_text
 from isac_ros.errors import InputError
 from isac_ros.settings import syntax
 from isac_ros.settings.base import PATH, PLUGIN, Settings
+from isac_ros.settings.placing import Request, auto_count, take_requests
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.schema import dotted, field_at, is_marked, nearest_key, section_type
 from isac_ros.settings.syntax import KeyPath
 
 __all__ = ["Scenario", "load_scenario", "override"]
+
+log = logging.getLogger(__name__)
 
 Model = TypeVar("Model", bound=Settings)
 
@@ -30,8 +34,16 @@ def load_scenario(source: str | Path, overrides: Overrides = ()) -> Scenario:
     """Read a scenario from a path, by the name of a shipped one, or from JSON text.
 
     Paths in a file are relative to that file, and paths in overrides to the working directory.
-    Raises InputError, which names the file, the line or key, and the cause.
+    Stations given as ``auto``, or by latitude and longitude, get their positions here, for which
+    the world is opened. Raises InputError, which names the file, the line or key, and the cause.
     """
+    return read_scenario(source, overrides, log.warning)
+
+
+def read_scenario(
+    source: str | Path, overrides: Overrides, tell: Callable[[str], object] | None
+) -> Scenario:
+    """``load_scenario``, telling where it put stations. With nobody to tell, it opens no world."""
     if str(source).lstrip().startswith("{"):
         origin, text, folder = "scenario", str(source), Path.cwd()
     else:
@@ -50,12 +62,13 @@ def load_scenario(source: str | Path, overrides: Overrides = ()) -> Scenario:
     data = _settle(Scenario, data, (), folder)
     if isinstance(data.get("world"), dict) and data["world"].get("file"):
         data["world"].setdefault("source", "file")
-    return _validate(Scenario, data, overrides, origin, lines)
+    return _validate(Scenario, data, overrides, origin, lines, tell)
 
 
 def override(settings: Model, overrides: Overrides) -> Model:
     """A copy of a scenario, or of a study's settings, with some changed and all checked."""
-    return _validate(type(settings), settings.model_dump(mode="json"), overrides, "settings", {})
+    data = settings.model_dump(mode="json")
+    return _validate(type(settings), data, overrides, "settings", {}, log.warning)
 
 
 def shipped_scenarios() -> list[str]:
@@ -163,12 +176,74 @@ def _validate(
     overrides: Overrides,
     origin: str,
     lines: dict[KeyPath, int],
+    tell: Callable[[str], object] | None,
 ) -> Model:
     if not isinstance(overrides, Mapping):
         overrides = dict(_read_override(model, text) for text in overrides)
     if overrides.get("world.file"):
         overrides = {"world.source": "file", **overrides}
-    overridden = {_assign(model, data, key, value): key for key, value in overrides.items()}
+    overridden: dict[KeyPath, str] = {}
+
+    def assign(changes: Mapping[str, Any]) -> None:
+        overridden.update({_assign(model, data, key, value): key for key, value in changes.items()})
+
+    def check() -> Model:
+        return _check(model, data, origin, lines, overridden)
+
+    if not (issubclass(model, Scenario) and tell):
+        assign(overrides)
+        return check()
+    wanted = overrides.get("stations", data.get("stations"))
+    if isinstance(wanted, str):
+        # Overrides of single stations apply to the placed ones.
+        later = {key: value for key, value in overrides.items() if re.match(r"stations[.[]", key)}
+        if not isinstance(data.get("stations"), list):
+            data.pop("stations", None)
+        assign({k: v for k, v in overrides.items() if k not in later and k != "stations"})
+        take_requests(data, origin)
+        data["stations"] = _place(cast(Scenario, check()), wanted, origin, tell)
+        overrides = later
+    assign(overrides)
+    if requests := take_requests(data, origin):
+        _locate(cast(Scenario, check()), requests, data)
+    return check()
+
+
+def _place(
+    scenario: Scenario, wanted: str, origin: str, tell: Callable[[str], object]
+) -> list[dict[str, Any]]:
+    from isac_ros.world.stations import auto_stations, template
+
+    count = auto_count(wanted, origin)
+    stations, lines = auto_stations(scenario, template(scenario.stations[0]), count)
+    tell("\n".join(lines))
+    return [station.model_dump(mode="json") for station in stations]
+
+
+def _locate(scenario: Scenario, requests: list[Request], data: dict[str, Any]) -> None:
+    from isac_ros.world.stations import locate_stations
+
+    places, origin = locate_stations(
+        scenario, [(each.latitude, each.longitude) for each in requests]
+    )
+    data["world"] = {**data.get("world", {}), "origin": origin}
+    for request, (x, y, ground) in zip(requests, places, strict=True):
+        station, entry = scenario.stations[request.index], data["stations"][request.index]
+        z = station.position[2]
+        if request.height is not None or "position" not in entry:
+            ground = station.target_height or ground
+            z = ground + (z if request.height is None else request.height)
+            entry["target_height"] = ground
+        entry["position"] = [x, y, z]
+
+
+def _check(
+    model: type[Model],
+    data: dict[str, Any],
+    origin: str,
+    lines: dict[KeyPath, int],
+    overridden: dict[KeyPath, str],
+) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as failure:

@@ -75,4 +75,5 @@ def simulate(scenario: Scenario, observers: Iterable[Observer] = ()) -> dict[str
     with closing(open_traffic(scenario)) as traffic, threadpool_limits(1):
         for vehicles in traffic:
             simulation.step(vehicles)
-    return simulation.monitor.summary.figures(simulation.dropped + traffic.dropped, complete=True)
+    figures = simulation.monitor.summary.figures(simulation.dropped + traffic.dropped, True)
+    return figures | ({"origin": list(traffic.origin)} if traffic.origin else {})

@@ -14,7 +14,7 @@ from isac_ros.bags.topics import Topic, type_name
 from isac_ros.common.cdr import stamp_of
 from isac_ros.errors import InputError
 from isac_ros.frames import SECOND, Access, Detections, Iq, Vehicles
-from isac_ros.scenario import Scenario, load_scenario, override
+from isac_ros.scenario import Scenario, load_scenario, override, read_scenario
 from isac_ros.settings.base import PATH, PLUGIN
 from isac_ros.settings.schema import is_marked, leaves
 from isac_ros.topology import has_world, sections, topology
@@ -92,7 +92,8 @@ def replay_scenario(
 def _distrust(bag: Bag, inside: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]:
     try:
         # Reading imports and opens nothing, and leaves one spelling for each key.
-        data = load_scenario(json.dumps(inside)).model_dump(mode="json", exclude=_OF_THE_RECORDING)
+        scenario = read_scenario(json.dumps(inside), (), None)
+        data = scenario.model_dump(mode="json", exclude=_OF_THE_RECORDING)
         data["graph"] = {"remap": data["graph"]["remap"]}
         if data["drivers"]["source"] != "points":
             data["drivers"] = {"admit_tracks": data["drivers"]["admit_tracks"]}

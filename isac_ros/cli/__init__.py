@@ -1,11 +1,14 @@
 """The ``isac`` command. A subcommand is the module of its name, with configure() and run()."""
 
 import argparse
+import errno
 import importlib
 import logging
 import os
+import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import metadata
 
 from isac_ros.errors import InputError, RunError
@@ -19,12 +22,37 @@ COMMANDS = {
     "study": "compare schemes over many trials",
     "layout": "rank the shapes of an array for tracking by beacons",
 }
+_NO_MEMORY = re.compile(
+    r"failed to map segment|cannot allocate memory|out of memory|bad_alloc|can't start new thread",
+    re.I,
+)
+"""How loaders and compiled libraries say it."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 0 on success, 2 for bad input, and 1 for a failure while running."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The matrices are small.
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        try:
+            return _run(list(sys.argv[1:] if arguments is None else arguments))
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except (InputError, RunError) as error:
+        cause, status = str(error), 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        cause, status = "interrupted", 1
+    except Exception as error:
+        cause, status = _fault_of_the_machine(error), 1
+        if not cause:
+            raise
+    with suppress(OSError):
+        print(f"isac: {cause}", file=sys.stderr, flush=True)
+    _let_go_of_broken_streams()
+    return status
+
+
+def _run(words: list[str]) -> int:
     if not words or words[0] not in COMMANDS:
         _overview().parse_args(words)
     name = words[0]
@@ -32,14 +60,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(f"isac {name}", description=COMMANDS[name], allow_abbrev=False)
     command.configure(parser)
     logging.basicConfig(format="isac: %(message)s")
-    try:
-        return int(command.run(parser.parse_intermixed_args(words[1:])))
-    except (InputError, RunError) as error:
-        print(f"isac: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("isac: interrupted", file=sys.stderr)
-        return 1
+    return int(command.run(parser.parse_intermixed_args(words[1:])))
+
+
+def _fault_of_the_machine(error: BaseException | None) -> str:
+    """One line for a closed pipe, a full disk or too little memory; empty for any other error."""
+    for _ in range(10):
+        if isinstance(error, BrokenPipeError):
+            return "the output was closed before the end"
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            return f"cannot write {error.filename or 'the output'}: {error.strerror}"
+        if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
+            return "out of memory; allow more, or use a smaller file, array or number of stations"
+        error = error and (error.__cause__ or error.__context__)
+    return ""
+
+
+def _let_go_of_broken_streams() -> None:
+    """Python flushes them once more as it exits, and would report the fault again."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _overview() -> argparse.ArgumentParser:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from isac_ros.scenario import Scenario, load_scenario, shipped_scenarios
+from isac_ros.scenario import Scenario, read_scenario, shipped_scenarios
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
@@ -52,4 +52,4 @@ def overrides_from(args: argparse.Namespace) -> list[str]:
 
 def scenario_from(args: argparse.Namespace) -> Scenario:
     """The scenario that the arguments describe."""
-    return load_scenario(args.scenario, overrides_from(args))
+    return read_scenario(args.scenario, overrides_from(args), print)

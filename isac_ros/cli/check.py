@@ -1,100 +1,133 @@
 """``isac check``."""
 
 import argparse
-from contextlib import closing
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from isac_ros.cli.arguments import add_scenario, scenario_from
-from isac_ros.frames import BICYCLE, PEDESTRIAN, SECOND, VEHICLE, Array, Vehicles
-from isac_ros.planning.placement import suggest_station
+from isac_ros.errors import InputError, RunError
+from isac_ros.evaluation.folder import refuse_foreign
+from isac_ros.frames import BICYCLE, PEDESTRIAN, VEHICLE
+from isac_ros.planning.placement import LEAST_CLEARANCE, share_in_view
 from isac_ros.radio.site import Site
 from isac_ros.running import preflight
 from isac_ros.scenario import Scenario
+from isac_ros.settings.radio import StationSettings
 from isac_ros.topology import nodes_to_start
-from isac_ros.world.traffic import Traffic
+from isac_ros.world.stations import place_for, template, to_paste
+from isac_ros.world.survey import Survey, survey
 
-_PERIOD = 0.1
-_MOST_FRAMES = 3000
-_SUMO_SECONDS = 60.0
+_POOR = 0.8
+"""With a smaller share of the user time in view, other stations are offered if they do better."""
+_BETTER = 0.05
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add_scenario(parser)
+    parser.add_argument(
+        "--picture", metavar="FILE", help="draw the traffic and the coverage: .png, .svg or .pdf"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     """Validate a scenario, and print what its world holds and its stations cover."""
+    picture = _picture_path(args.picture) if args.picture else None
     scenario = scenario_from(args)
     preflight.check(scenario)
+    has_world = any(node.executable == "world" for node in nodes_to_start(scenario, ""))
+    if picture and (not has_world or scenario.world.source == "carla"):
+        raise InputError("--picture: it draws traffic from SUMO or from a file")
     print(f"{args.scenario}: valid")
-    if any(node.executable == "world" for node in nodes_to_start(scenario, "")):
-        print(*_describe(scenario), sep="\n")
+    if has_world and scenario.world.source == "carla":
+        from isac_ros.world.carla.source import inspect
+
+        print(*inspect(scenario.world.carla, scenario.stations), sep="\n")
+    elif has_world:
+        seen = survey(scenario)
+        offered, advice = _advise(scenario, seen)
+        print(*_describe(seen), *_coverage(scenario, seen), sep="\n")
+        if picture:
+            _draw(picture, seen, scenario.stations, offered)
+        print(*advice, sep="\n")
     return 0
 
 
-@dataclass
-class _Coverage:
-    """Whom one station sees."""
-
-    site: Site
-    seen: set[str] = field(default_factory=set)
-    users: set[str] = field(default_factory=set)
-    sightings: int = 0
-
-    def add(self, ids: Array, vehicles: Vehicles) -> None:
-        inside = self.site.covers(self.site.local(vehicles.position))
-        self.seen.update(ids[inside])
-        self.users.update(ids[inside & vehicles.is_user])
-        self.sightings += int(inside.sum())
-
-
-def _describe(scenario: Scenario) -> list[str]:
-    world = scenario.world
-    if world.source == "carla":
-        from isac_ros.world.carla.source import inspect
-
-        return inspect(world.carla, scenario.stations)
-    duration = scenario.duration
-    if world.source == "sumo":
-        duration = min(duration, _SUMO_SECONDS)
-    period = max(scenario.frame_period, _PERIOD)
-    stations = [_Coverage(Site(station)) for station in scenario.stations]
-    kinds: dict[str, int] = {}
-    users: set[str] = set()
-    places, user_places, last = [], [], 0
-    with closing(Traffic(world, scenario.users, period, duration, scenario.seed)) as traffic:
-        lines = traffic.describe()
-        for vehicles in traffic.every(-(-traffic.frames // _MOST_FRAMES)):
-            ids = np.array(vehicles.id, object)
-            kinds.update(zip(vehicles.id, vehicles.kind.tolist(), strict=True))
-            users.update(ids[vehicles.is_user])
-            places.append(vehicles.position[:, :2].copy())
-            user_places.append(places[-1][vehicles.is_user])
-            last = vehicles.stamp
-            for station in stations:
-                station.add(ids, vehicles)
-        lines += [f"Dropped: {count:,} × {why}" for why, count in sorted(traffic.dropped.items())]
-    counts = np.bincount(list(kinds.values()), minlength=3)
-    lines.append(
-        f"From 0 to {last / SECOND:g} s of the run: {counts[VEHICLE]:,} vehicles, "
-        f"{counts[BICYCLE]:,} bicycles, {counts[PEDESTRIAN]:,} pedestrians; {len(users):,} users"
-    )
-    if not kinds:
-        return [*lines, "Nobody is on the road in that time: change duration or world.start."]
-    low, high = (extreme(np.concatenate(places), axis=0) for extreme in (np.min, np.max))
-    lines.append(f"Extent: x {low[0]:.1f} to {high[0]:.1f} m, y {low[1]:.1f} to {high[1]:.1f} m")
-    lines += [
-        f"Station {s.site.name} covers {len(s.seen):,} of them, {len(s.users):,} users; "
-        f"{s.sightings / len(places):.1f} in view on average"
-        for s in stations
+def _describe(seen: Survey) -> list[str]:
+    counts = np.bincount(seen.kind, minlength=3)
+    lines = [
+        *seen.description,
+        *(f"Dropped: {count:,} × {why}" for why, count in sorted(seen.dropped.items())),
+        f"From 0 to {seen.seconds:g} s of the run: {counts[VEHICLE]:,} vehicles, "
+        f"{counts[BICYCLE]:,} bicycles, {counts[PEDESTRIAN]:,} pedestrians; "
+        f"{len(np.unique(seen.who[seen.is_user])):,} users",
     ]
-    if not users:
-        lines.append("None of them is a user: see the setting 'users'.")
-    elif not any(station.users for station in stations):
-        place = suggest_station(np.concatenate(user_places))
-        entry = ", ".join(f"{key}: {value}" for key, value in place.items())
-        lines += ["No station ever covers a user. Try:", f"  stations: [{{{entry}}}]"]
+    if len(seen.position):
+        (left, low, _), (right, high, _) = seen.position.min(axis=0), seen.position.max(axis=0)
+        lines.append(f"Extent: x {left:.1f} to {right:.1f} m, y {low:.1f} to {high:.1f} m")
     return lines
+
+
+def _coverage(scenario: Scenario, seen: Survey) -> list[str]:
+    lines = []
+    for site in map(Site, scenario.stations if len(seen.position) else ()):
+        inside = site.covers(site.local(seen.position))
+        lines.append(
+            f"Station {site.name} covers {len(np.unique(seen.who[inside])):,} of them, "
+            f"{len(np.unique(seen.who[inside & seen.is_user])):,} users; "
+            f"{inside.sum() / seen.frames:.1f} in view on average"
+        )
+        room = seen.ground.clearance(site.position[None, :2], LEAST_CLEARANCE)[0]
+        if room < LEAST_CLEARANCE / 2:
+            lines.append(f"  It stands in or over a lane, {room:.1f} m from the middle")
+        if seen.ground.indoors(site.position[None, :2])[0]:
+            lines.append("  It stands within the outline of a building")
+    return lines
+
+
+def _advise(scenario: Scenario, seen: Survey) -> tuple[list[StationSettings], list[str]]:
+    """Better stations, if the coverage is poor and there are any, and what to tell the user."""
+    if not len(seen.position):
+        return [], ["Nobody is on the road in that time: change duration or world.start."]
+    if not seen.is_user.any():
+        return [], ["None of them is a user: see the setting 'users'."]
+    share = share_in_view(seen.position[seen.is_user], seen.ground, scenario.stations)
+    lines = [f"In clear view of a station: {share:.0%} of the user time."]
+    if share == 0:
+        lines = ["No station ever has a user in clear view."]
+    if share < _POOR:
+        try:
+            offered, better = place_for(seen, template(scenario.stations[0]))
+        except InputError as error:
+            return [], [*lines, str(error)]
+        if better > share + _BETTER or better > 2 * share:
+            lines.append(f"With stations=auto it would be {better:.0%}.")
+            return offered, lines + to_paste(offered)
+    return [], lines
+
+
+def _picture_path(name: str) -> Path:
+    from isac_ros.planning.picture import FORMATS, MAKER
+
+    path = Path(name).expanduser()
+    if path.suffix.lower()[1:] not in FORMATS:
+        raise InputError(f"--picture {name}: the name must end in .{', .'.join(FORMATS)}")
+    if not path.parent.is_dir():
+        raise InputError(f"--picture {name}: there is no folder {path.parent}")
+    refuse_foreign(path, lambda content: MAKER.encode() in content, "choose another name")
+    return path
+
+
+def _draw(
+    path: Path, seen: Survey, stations: Sequence[StationSettings], offered: list[StationSettings]
+) -> None:
+    from isac_ros.planning.picture import draw
+
+    form = path.suffix.lower()[1:]
+    try:
+        path.write_bytes(draw(seen.position, seen.is_user, seen.ground, stations, offered, form))
+    except OSError as error:
+        raise RunError(f"cannot write {path}: {error.strerror}") from error
+    print(f"Picture: {path}")

@@ -7,6 +7,7 @@ from pathlib import Path
 from isac_ros.cli.arguments import add_overrides
 from isac_ros.common.textfile import read_text, write_text
 from isac_ros.errors import InputError
+from isac_ros.evaluation.folder import refuse_foreign_results
 from isac_ros.evaluation.history import FILE_NAME
 from isac_ros.evaluation.report.run import write_run_report
 from isac_ros.evaluation.results import make_directory
@@ -26,7 +27,8 @@ def run(args: argparse.Namespace) -> int:
     if not source.exists():
         raise InputError(f"{source}: No such file or directory")
     own = source / "report.html" if source.is_dir() else source.with_suffix(".report.html")
-    page = make_directory(args.out) / "report.html" if args.out else own
+    page = make_directory(args.out, ()) / "report.html" if args.out else own
+    refuse_foreign_results(page.parent, [page.name])
     if own.is_file() and (source / "results.json").is_file():  # A study writes its own.
         _refuse_settings(source, args)
         if args.out:

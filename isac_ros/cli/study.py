@@ -15,6 +15,7 @@ from rich.text import Text
 
 from isac_ros.cli.arguments import add_out, add_overrides
 from isac_ros.errors import InputError, RunError
+from isac_ros.evaluation.folder import STUDY_FILES
 from isac_ros.evaluation.results import make_directory
 from isac_ros.studies.running import plan
 from isac_ros.studies.running.journal import Journal
@@ -57,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     cases = plan.plan(study, base, args.only, args.scheme, args.sweep)
     seed = getattr(base, "seed", 1) if args.seed is None else args.seed
     seeds = plan.trial_seeds(seed, args.trials or study.trials)
-    directory = make_directory(args.out or "")
+    directory = make_directory(args.out or "", STUDY_FILES)
     console = Console(highlight=False, markup=False, width=None if sys.stdout.isatty() else 200)
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM):  # A script's `&` leaves SIGINT ignored.

@@ -75,7 +75,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def decode(data: bytes, path: str | Path, declared: str = "utf-8") -> str:
-    """Decode UTF-8, UTF-16 or UTF-32, or the 8-bit encoding that the file itself declares."""
+    """Decode UTF-8, UTF-16 or UTF-32, the encoding that the file declares, or else Windows-1252."""
     for signature, what in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{path}: is {what}")
@@ -85,18 +85,13 @@ def decode(data: bytes, path: str | Path, declared: str = "utf-8") -> str:
         text = data.decode(encoding)
     except LookupError:
         raise InputError(f"{path}: declares the unknown encoding '{encoding}'") from None
-    except UnicodeDecodeError as error:
+    except UnicodeDecodeError:
         if encoding.startswith(("utf-16", "utf-32")):
             raise InputError(f"{path}: is binary, or {encoding.upper()} that is damaged") from None
         if b"\0" in data:
             raise binary from None
-        before = error.object[: error.start]
-        line = 1 + max(before.count(b"\n"), before.count(b"\r"))
-        raise InputError(
-            f"{path}, line {line}: byte 0x{error.object[error.start]:02X} is not UTF-8. "
-            "The file uses a code page such as Windows-1252, and does not say which. "
-            "Save it with the encoding UTF-8"
-        ) from None
+        # Every code page agrees on digits and punctuation, so only letters can come out wrong.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if "\0" in text:
         raise binary
     if "\r" in text:

@@ -4,23 +4,24 @@ import os
 import shlex
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from rich.console import Console
 from rich.markup import escape
 from rich.progress import Progress
 from rich.table import Table
 
 from isac_ros.errors import InputError
+from isac_ros.evaluation.folder import RUN_FILES, refuse_foreign_results
 from isac_ros.evaluation.history import FILE_NAME, History
 from isac_ros.evaluation.observation import Observation
 from isac_ros.evaluation.summary import Summary, write_json
 from isac_ros.settings.scenario import Scenario
 
 FIGURES = {
+    "origin": ("Latitude, longitude of x = y = 0", "{0[0]}, {0[1]}"),
     "frames": ("Frames", "{}"),
     "users": ("Users", "{}"),
     "users_in_view": ("In view on average", "{:.1f}"),
@@ -47,8 +48,8 @@ _ENDLESS = 10**7
 """Frames from which a run is taken to have no known end."""
 
 
-def make_directory(wanted: str) -> Path:
-    """Create a run's folder, or a new one under ``~/.ros``, and make sure it can be written."""
+def make_directory(wanted: str, files: Sequence[str] = RUN_FILES) -> Path:
+    """Create a folder, or a new one under ``~/.ros``, in which these files may be written."""
     try:
         if not wanted:
             home = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros") / "isac_ros"
@@ -59,6 +60,7 @@ def make_directory(wanted: str) -> Path:
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"cannot write results to {wanted or '~/.ros'}: {cause}") from error
+    refuse_foreign_results(Path(wanted), files)
     return Path(wanted)
 
 
@@ -115,13 +117,10 @@ class Results:
         return figures
 
     def _nobody_covered(self) -> str:
-        if not self._summary.places:
+        if not self._summary.has_users:
             return "No user was ever covered: the world had none. See the settings users and world."
-        from isac_ros.planning.placement import suggest_station
-
-        place = suggest_station(np.array(self._summary.places))
-        settings = " ".join(f"'stations.0.{key}={value}'" for key, value in place.items())
-        return f"No user was ever covered by a station. Try {settings}"
+        fix = "isac check" if self._scenario.world.source == "carla" else "stations=auto"
+        return f"No user was ever covered by a station. Try {fix}"
 
 
 def _table(figures: Mapping[str, Any]) -> Table:

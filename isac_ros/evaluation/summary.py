@@ -22,7 +22,6 @@ from isac_ros.settings.scenario import Scenario
 FORMAT_VERSION = 1
 
 _BINS_PER_E = 200
-_MAX_PLACES = 20_000
 _SUMS = ("links", "rate", "ideal", "close", "outage", "errors", "squared")
 
 
@@ -52,8 +51,9 @@ class Summary:
     def __init__(self, scenario: Scenario) -> None:
         self._period = scenario.frame_period
         self.frames = 0
-        self.places: list[list[float]] = []
-        """Some positions of users, kept only while none has ever been covered."""
+        self.has_users = False
+        """Whether the world had any, covered or not."""
+        self._origin = scenario.world.origin
         self._has_truth = False
         self._sums = np.zeros(len(_SUMS))
         self._counts: Counter[str] = Counter()
@@ -95,8 +95,7 @@ class Summary:
         self._vehicles.update(vehicles.id)
         self._users.update(links.user)
         _add_up(self._sums, links.rate, links.rate_ideal, links.loss_db, errors)
-        if not self._users and self.frames % 10 == 1 and len(self.places) < _MAX_PLACES:
-            self.places += vehicles.position[vehicles.is_user, :2].tolist()
+        self.has_users = self.has_users or bool(vehicles.is_user.any())
 
     def figures(self, dropped: Mapping[str, int], complete: bool) -> dict[str, Any]:
         """The content of ``summary.json``. A figure that cannot be known is left out."""
@@ -110,6 +109,7 @@ class Summary:
         figures = {
             "version": FORMAT_VERSION,
             "complete": complete,
+            "origin": self._origin and list(self._origin),
             "frames": self.frames,
             "vehicles": len(self._vehicles) if self._has_truth else None,
             "users": len(self._users) if self._has_truth else None,

@@ -10,7 +10,7 @@ from isac_ros.errors import InputError, require
 from isac_ros.evaluation.results import make_directory
 from isac_ros.scenario import Scenario, override
 from isac_ros.topology import has_world, nodes_to_start
-from isac_ros.world.traffic import check_world, reach_world
+from isac_ros.world.traffic import announce_world, check_world, reach_world
 
 
 def check(scenario: Scenario, station: str = "") -> None:
@@ -23,7 +23,7 @@ def check(scenario: Scenario, station: str = "") -> None:
         for each in scenario.stations:
             EchoModel(scenario, each)
     if any(node.executable == "world" for node in nodes):
-        check_world(scenario.world, scenario.users)
+        check_world(scenario.world, scenario.users, scenario.stations)
 
 
 def _check_live(port: int) -> None:
@@ -48,6 +48,7 @@ def prepare(scenario: Scenario, station: str = "") -> Scenario:
         _check_live(scenario.output.live_port)
     if "world" in started:
         reach_world(scenario.world)
+        scenario = override(scenario, announce_world(scenario))
     if "monitor" not in started:
         return scenario
     return override(scenario, {"output.directory": str(make_directory(scenario.output.directory))})

@@ -17,7 +17,7 @@ class StationSettings(Settings):
     name: str = "rsu0"
     """Its ROS namespace and frame."""
     position: tuple[Coordinate, Coordinate, Coordinate] = (0.0, -12.0, 6.0)
-    """x, y, z of the middle of the array in `map`, m."""
+    """x, y, z of the middle of the array in `map`, m. Or give `latitude`, `longitude`, `height`."""
     heading_deg: float = 90.0
     """Direction of broadside, counter-clockwise from the x axis."""
     field_of_view_deg: float = Field(default=160.0, gt=0, le=360)

@@ -10,7 +10,9 @@ from isac_ros.studies.base import Study, Trial
 
 
 def refuse_carla(scenario: Scenario) -> None:
-    """Raise InputError if trials would take their traffic from a CARLA server."""
+    """Raise InputError if trials would share a CARLA server, or the files that SUMO writes."""
+    if scenario.world.source == "sumo" and scenario.world.sumo.outputs:
+        raise InputError("world.sumo.outputs: trials run side by side, and would share those files")
     if scenario.world.source == "carla":
         raise InputError("world.source: trials run side by side, and cannot share a CARLA server")
 

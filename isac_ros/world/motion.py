@@ -38,16 +38,20 @@ class Cast:
     id: list[str]
     kind: Array
     size: Array
+    passive: Array | None = None
+    """(n,) bool: the motor vehicles that are no users."""
 
 
 class Interval:
     """The motion of a fixed cast between two knots."""
 
     def __init__(self, cast: Cast, start: int, length: int, control: Array) -> None:
-        """Times are in ns. ``control`` is (4 or 6, n, 3): x, y and unwrapped yaw."""
+        """Times are in ns. ``control`` is (4 or 6, n, 3 or 4): x, y, unwrapped yaw, and any z."""
         order, count = control.shape[:2]
         self._cast, self._start, self._length = cast, start, length
         self._is_user = cast.kind == VEHICLE
+        if cast.passive is not None:
+            self._is_user &= ~cast.passive
         self._powers = np.arange(order, dtype=float)
         # Differences from one control point keep map coordinates of 1e7 m out of the rates.
         values = np.tensordot(_BASES[order], control - control[0], 1)
@@ -58,6 +62,8 @@ class Interval:
         vectors = self._table[:, : 6 * count].reshape(order, 2, count, 3)
         vectors[:, 0, :, :2] = values[..., :2]
         vectors[:-1, 1, :, :2] = rates[..., :2]
+        if control.shape[2] > 3:
+            vectors[:, 0, :, 2], vectors[:-1, 1, :, 2] = values[..., 3], rates[..., 3]
         self._table[:, 6 * count : 7 * count] = values[..., 2]
         self._table[:-1, 7 * count :] = rates[..., 2]
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from isac_ros.errors import InputError
 from isac_ros.frames import SECOND, Array
+from isac_ros.world.fixes import held_fixes, medians
+from isac_ros.world.geography import Origin
 
 MAX_ROWS = 20_000_000
 MAX_INTERVAL = 30.0
@@ -14,6 +16,8 @@ MAX_INTERVAL = 30.0
 MAX_SPEED = 150.0
 """m/s. No road user is faster."""
 MAX_COORDINATE = 1e9
+MAX_HEIGHT = 9000.0
+"""m. A greater z is a marker for a missing one."""
 MAX_SPAN = 1e9
 _JITTER = 3.0
 """m that noise may add to a step before it counts as a jump."""
@@ -27,14 +31,30 @@ class Rows:
     format: str
     notes: list[str] = field(default_factory=list)
     """How the file was understood, for ``isac check``."""
+    remarks: list[str] = field(default_factory=list)
+    """What was taken for granted or worked out from the values; said before every run."""
     names: list[str]
     """The ids that ``who`` indexes. Two vehicles may share one."""
     who: Array
     time: Array
     pose: Array
     """(n, 3): x, y and yaw; yaw is NaN where the file has none."""
+    z: Array | None = None
+    """(n,) the height of the ground."""
+    z_is_altitude: bool = False
+    """Whether z is a GNSS receiver's altitude, which wanders by metres."""
+    origin: Origin | None = None
+    """What x = y = 0 is, if the positions were projected."""
     body: Array
     """(len(names), 4): kind, length, width, height."""
+    passive: Array | None = None
+    """(len(names),) bool: those that want no link, whatever their kind."""
+    begins_track: Array | None = None
+    """(n,) bool: the samples that are known to follow a jump."""
+    exact: bool = False
+    """Whether positions come from a simulator, and so have no noise."""
+    may_hold_fixes: bool = False
+    """Whether the file may be a log that repeats a receiver's last fix."""
     at_front: bool = False
     """Whether positions are the middle of the front bumper instead of the centre."""
     resting_yaw: float = 0.0
@@ -49,12 +69,18 @@ class Recording:
 
     format: str
     notes: list[str]
+    remarks: list[str]
     id: list[str]
     bounds: Array
     stamp: Array
     """ns since the first sample."""
     pose: Array
+    z: Array | None
+    z_is_altitude: bool
+    origin: Origin | None
     body: Array
+    passive: Array
+    exact: bool
     interval: float
     """The typical time between samples, s."""
     at_front: bool
@@ -86,16 +112,23 @@ def assemble(rows: Rows, path: str, max_gap: float = 0.0) -> Recording:
     who, pose = rows.who[index], rows.pose[index]
 
     keep = _unique(who, stamp, pose, rows, path, dropped)
-    who, stamp, pose = who[keep], stamp[keep], pose[keep]
+    index, who, stamp, pose = index[keep], who[keep], stamp[keep], pose[keep]
+    remarks = list(rows.remarks)
+    if rows.may_hold_fixes and (held := held_fixes(who, stamp / SECOND, pose[:, :2])).any():
+        dropped["row that repeats the last fix"] += int(held.sum())
+        remarks.append(f"{held.sum():,} rows only repeat the last fix, and are left out")
+        index, who, stamp, pose = index[~held], who[~held], stamp[~held], pose[~held]
     interval = _interval(who, stamp, pose, path)
     keep = ~_spikes(who, stamp, pose)
     dropped["row far off its track"] += int((~keep).sum())
-    who, stamp, pose = who[keep], stamp[keep], pose[keep]
+    index, who, stamp, pose = index[keep], who[keep], stamp[keep], pose[keep]
 
     limit = max_gap or _gap_limits(who, stamp, interval)
     same = who[1:] == who[:-1]
     gaps = ~same | (np.diff(stamp) / SECOND > limit + 1e-6)
     splits = gaps | _jumps(stamp, pose, 1) | _lurches(stamp, pose, gaps)
+    if rows.begins_track is not None:
+        splits |= rows.begins_track[index[1:]]
     first = np.flatnonzero(np.r_[True, splits])
     counts = np.diff(np.r_[first, len(who)])
     dropped["row with no neighbour in time"] += int((counts == 1).sum())
@@ -112,14 +145,22 @@ def assemble(rows: Rows, path: str, max_gap: float = 0.0) -> Recording:
         notes.append(
             f"{further:,} tracks follow a gap or a jump, or reuse an id; they are named like 7#2"
         )
+    z = None if rows.z is None else rows.z[index[keep]]
+    z = None if z is None else np.where(np.abs(z) < MAX_HEIGHT, z, np.nan)
     return Recording(
         format=rows.format,
         notes=notes,
+        remarks=remarks,
         id=ids,
         bounds=np.r_[0, counts.cumsum()],
         stamp=stamp[keep] - stamp[keep].min(),
         pose=pose[keep],
+        z=None if z is None or not np.isfinite(z).any() else z,
+        z_is_altitude=rows.z_is_altitude,
+        origin=rows.origin,
         body=rows.body[who[first]],
+        passive=np.zeros(len(ids), bool) if rows.passive is None else rows.passive[who[first]],
+        exact=rows.exact,
         interval=interval,
         at_front=rows.at_front,
         resting_yaw=rows.resting_yaw,
@@ -202,11 +243,9 @@ def _gap_limits(who: Array, stamp: Array, interval: float) -> Array:
     """The longest pause for each step, s. An id with enough samples has its own interval."""
     same = np.flatnonzero(who[1:] == who[:-1])
     steps = np.diff(stamp)[same] / SECOND
-    order = np.lexsort((steps, who[same]))
-    ids, first, counts = np.unique(who[same][order], return_index=True, return_counts=True)
-    own = steps[order][first + (counts - 1) // 2]
-    intervals = np.full(who.max() + 1, interval)
-    intervals[ids] = np.where((counts >= 4) & (own <= MAX_INTERVAL), own, interval)
+    own = medians(who[same], steps, who.max() + 1)
+    enough = np.bincount(who[same], minlength=len(own)) >= 4
+    intervals = np.where(enough & (own <= MAX_INTERVAL), own, interval)
     return np.maximum(0.5, 2.5 * intervals[who[1:]])
 
 

@@ -28,22 +28,32 @@ _MOVING = 0.5
 
 
 def fit_track(
-    time: Array, pose: Array, spacing: float, ahead: float = 0.0, resting_yaw: float = 0.0
+    time: Array,
+    pose: Array,
+    spacing: float,
+    ahead: float = 0.0,
+    resting_yaw: float = 0.0,
+    exact: bool = False,
 ) -> Array:
     """Return control points (m, 3) of x, y and yaw, for knots at multiples of ``spacing``.
 
     ``time`` (n ≥ 2) rises from within the first interval, in s. ``pose`` (n, 3) has NaN for an
     unknown yaw. The positions lie ``ahead`` metres in front of the centre.
+
+    ``exact`` samples are kept if they are coarse. Fine ones are smoothed all the same, since a
+    simulator may change lanes within one step.
     """
+    exact = exact and np.median(np.diff(time)) > _COARSE
     origin = np.array((pose[0, 0], pose[0, 1], 0.0))
     values = pose - origin
     known = np.isfinite(values[:, 2])
     if known.sum() > len(time) / 2:
         values[:, 2] = np.interp(time, time[known], np.unwrap(values[known, 2]))
         values[:, :2] -= ahead * _direction(values[:, 2])
-        return _smooth(time, values, spacing, noise_level(time, values[:, :2])) + origin
+        noise = _LEAST_NOISE if exact else noise_level(time, values[:, :2])
+        return _smooth(time, values, spacing, noise) + origin
     points = values[:, :2]
-    noise = noise_level(time, points)
+    noise = _LEAST_NOISE if exact else noise_level(time, points)
     path = _smooth(time, points, spacing, noise)
     yaw = _course(path, spacing, _speed_noise(noise, time), resting_yaw)
     if ahead:
@@ -54,11 +64,18 @@ def fit_track(
     return np.column_stack((path, yaw)) + origin
 
 
+def fit_height(time: Array, z: Array, spacing: float) -> Array:
+    """Return control points (m, 1) like ``fit_track``'s, for finite heights."""
+    values = z[:, None] - z[0]
+    return _smooth(time, values, spacing, noise_level(time, values), stops=False) + z[0]
+
+
 def noise_level(time: Array, points: Array) -> float:
     """σ in m, from fourth divided differences, which a cubic path does not enter.
 
     Recordings that were filtered or interpolated hide their noise from neighbouring samples, so
-    samples about 0.2 s apart are also compared.
+    samples about 0.2 s apart are also compared. In coarse samples a turn or a stop looks like
+    noise, so there the quietest quarter of the track decides.
     """
     step = (time[-1] - time[0]) / (len(time) - 1)
     level = _LEAST_NOISE
@@ -69,7 +86,12 @@ def noise_level(time: Array, points: Array) -> float:
             weights = 1 / (times[:, :, None] - times[:, None, :] + np.eye(5)).prod(axis=2)
             weights /= np.linalg.norm(weights, axis=1, keepdims=True)
             residuals = np.einsum("nk,nkd->nd", weights, points[window])
-            level = max(level, float(np.sqrt(np.mean(residuals**2))))
+            spread = float(np.sqrt(np.mean(residuals**2)))
+            moving = (points[window[:, 0]] != points[window[:, -1]]).any(axis=1)
+            if step > _COARSE and points.shape[1] == 2 and moving.any():
+                quiet = np.quantile(np.hypot(*residuals[moving].T), 0.25, method="lower")
+                spread = min(spread, 2 * float(quiet))  # That is 1.5 σ for Gaussian noise.
+            level = max(level, spread)
     return level
 
 
@@ -91,8 +113,8 @@ def _direction(yaw: Array) -> Array:
     return np.column_stack((np.cos(yaw), np.sin(yaw)))
 
 
-def _smooth(time: Array, values: Array, spacing: float, noise: float) -> Array:
-    time, values, pinned = _fill(time, values, spacing)
+def _smooth(time: Array, values: Array, spacing: float, noise: float, stops: bool = True) -> Array:
+    time, values, pinned = _fill(time, values, spacing, stops)
     position = time / spacing
     knot = position.astype(int)
     # One to spare, since a last sample on a knot may round to either side of it.
@@ -126,14 +148,15 @@ def _penalise(band: Array, difference: tuple[int, ...], weight: float) -> None:
             band[j, i : i + rows] += weight * a * b
 
 
-def _fill(time: Array, values: Array, spacing: float) -> tuple[Array, Array, Array]:
+def _fill(time: Array, values: Array, spacing: float, stops: bool) -> tuple[Array, Array, Array]:
     """Add samples that do not overshoot, and say which samples belong to a stop.
 
     They go inside very long steps, between a mere two samples, and around the stops of a coarse
     recording, where a free spline would swing back and forth.
     """
     steps = np.diff(time)
-    standing = (steps > _COARSE) & (np.hypot(*np.diff(values[:, :2], axis=0).T) < _STANDING)
+    moves = np.linalg.norm(np.diff(values[:, :2], axis=0), axis=1)
+    standing = (steps > _COARSE) & (moves < _STANDING) & stops
     stop = np.convolve(standing, np.ones(3))[1:-1] > 0
     long = steps > _LONGEST_STEP * spacing
     parts = np.where(stop, steps / spacing, np.where(long, 2 * steps / spacing / _LONGEST_STEP, 1))

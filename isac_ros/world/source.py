@@ -16,6 +16,10 @@ class Source(ABC):
         """The last stamp that has data, ns, where that is known beforehand."""
         self.roles: dict[str, str] = {}
         """By id, a second name under which ``users`` may list a road user of the last step."""
+        self.remarks: list[str] = []
+        """What the user should know before a run: what was worked out rather than stated."""
+        self.origin: tuple[float, float] | None = None
+        """Latitude and longitude of x = y = 0, if positions were projected about it."""
 
     @abstractmethod
     def step(self, stamp: int) -> Vehicles | None:
@@ -26,6 +30,10 @@ class Source(ABC):
 
     def roads(self) -> list[Array]:
         """Lane centre lines, each (n, 2) in map; empty where they are unknown."""
+        return []
+
+    def trails(self) -> list[Array]:
+        """Further lines, each (n, 2), on which vehicles may drive, such as a file's tracks."""
         return []
 
     def describe(self) -> list[str]:

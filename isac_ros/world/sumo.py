@@ -5,10 +5,11 @@ about five times a second and used as the control points of a cubic B-spline, wh
 Gaussian window of 0.12 s. A road user is published only while it has all four control points.
 """
 
+import math
 import os
 import sys
 import tempfile
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
@@ -24,12 +25,14 @@ from isac_ros.settings.world import SumoSettings
 from isac_ros.world.kinds import Body, body_of
 from isac_ros.world.motion import Cast, Interval
 from isac_ros.world.source import Source
-from isac_ros.world.sumo_outputs import divert_outputs
+from isac_ros.world.sumo_outputs import divert_outputs, refuse_saving
 from isac_ros.world.xmlfile import read_options
 
 _SAMPLE = 0.2
 _WARM_UP = {"highway": 60.0, "intersection": 90.0}
 _TELEPORT_SPEED = 120.0
+_PARKING_JUMP = 1.0
+"""m between two samples. SUMO parks a vehicle only once it stands, so no drive is as long."""
 _QUIET = {
     "verbose": "false",
     "no-step-log": "true",
@@ -45,7 +48,7 @@ class _Sample:
 
     row: dict[str, int]
     pose: Array
-    """(n, 3): x and y of the centre, and yaw."""
+    """(n, 3 or 4): x and y of the centre, yaw, and any z."""
     body: Array
     """(n, 4): kind, length, width, height."""
 
@@ -56,14 +59,19 @@ class SumoSource(Source):
     _owner: ClassVar["SumoSource | None"] = None
     """libsumo holds one simulation in a process; the newest source has it."""
 
-    def __init__(self, settings: SumoSettings, seed: int, start: float = 0.0) -> None:
+    def __init__(
+        self, settings: SumoSettings, seed: int, start: float = 0.0, heights: bool = False
+    ) -> None:
+        """Without ``heights``, everyone is at z = 0 whatever the network's elevation."""
         super().__init__()
+        self._heights, self._may_park = heights, bool(settings.config)
+        self._parked: dict[str, tuple[bool, tuple[float, ...]]] = {}
+        """Whether each vehicle was parked at the last sample, and where it was."""
+        self._jumps: Counter[str] = Counter()
         self._path = config_path(settings)
         self._scratch = tempfile.TemporaryDirectory(prefix="isac_sumo_")
-        options = _options(self._path, self._scratch.name)
+        options = _options(self._path, None if settings.outputs else self._scratch.name)
         options |= {"seed": str(seed % 2**31), "random": "false"}
-        if SumoSource._owner is not None:
-            SumoSource._owner.close()
         self._sumo = _start(self._path, options)
         SumoSource._owner = self
         simulation = self._sumo.simulation
@@ -95,6 +103,20 @@ class SumoSource(Source):
 
     def roads(self) -> list[Array]:
         return self._roads
+
+    def trails(self) -> list[Array]:
+        """Lines across the junctions, and along the sides of lanes that are unusually wide."""
+        lane, junction, lines = self._sumo.lane, self._sumo.junction, []
+        for name in junction.getIDList():
+            if len(corners := np.array(junction.getShape(name))) > 2:
+                middle = corners.mean(axis=0)
+                lines += [np.array((middle, (middle + corner) / 2)) for corner in corners]
+        for name, line in zip(lane.getIDList(), self._roads, strict=True):
+            if (spare := lane.getWidth(name) / 2 - 2) > 0 and len(line) > 1:
+                left = np.gradient(line, axis=0)[:, ::-1] * (-1, 1)
+                left /= np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-9)
+                lines += [line + spare * left, line - spare * left]
+        return lines
 
     def describe(self) -> list[str]:
         return [f"World: SUMO, {self._path}, from its time {self._origin:g} s"]
@@ -131,25 +153,42 @@ class SumoSource(Source):
         if teleported := self._sumo.simulation.getStartingTeleportIDList():
             self.dropped["teleported by SUMO"] += len(teleported)
             names = [name for name in names if name not in teleported]
-        points = list(map(vehicle.getPosition, names))
+        points = list(map(vehicle.getPosition3D if self._heights else vehicle.getPosition, names))
         angles = list(map(vehicle.getAngle, names))
         known = self._bodies
-        bodies = {name: known.get(name) or _body(vehicle, name) for name in names}
+        labels = self._labels(names, points) if self._may_park else names
+        bodies = {
+            label: known.get(label) or _body(vehicle, name)
+            for name, label in zip(names, labels, strict=True)
+        }
         for name in person.getIDList():
             if not person.getVehicle(name):
                 # SUMO lets a person and a vehicle share an id.
                 label = f"person:{name}"
                 bodies[label] = known.get(label) or (PEDESTRIAN, *_body(person, name)[1:])
-                points.append(person.getPosition(name))
+                points.append((person.getPosition3D if self._heights else person.getPosition)(name))
                 angles.append(person.getAngle(name))
         self._bodies = bodies
         body = np.array(list(bodies.values())).reshape(-1, 4)
         # SUMO gives the middle of the front bumper, and degrees clockwise from north.
         yaw = np.radians(90.0 - np.array(angles))
-        x, y = np.array(points).reshape(-1, 2).T
+        x, y, *z = np.array(points).reshape(-1, 2 + self._heights).T
         half = body[:, 1] / 2
-        pose = np.array((x - half * np.cos(yaw), y - half * np.sin(yaw), yaw)).T
+        pose = np.array((x - half * np.cos(yaw), y - half * np.sin(yaw), yaw, *z)).T
         return _Sample(dict(zip(bodies, range(len(bodies)), strict=True)), pose, body)
+
+    def _labels(self, names: list[str], points: list[tuple[float, ...]]) -> list[str]:
+        """Ids for the tracks. A vehicle that jumps into or out of a parking place begins anew."""
+        before, parked = self._parked, map(self._sumo.vehicle.isStoppedParking, names)
+        self._parked = dict(zip(names, zip(parked, points, strict=True), strict=True))
+        for name, (parks, point) in self._parked.items():
+            did_park, last = before.get(name, (parks, point))
+            if parks != did_park and math.dist(point, last) > _PARKING_JUMP:
+                self._jumps[name] += 1
+                self.dropped["jump into or out of a parking place"] += 1
+        return [
+            f"{name}#{self._jumps[name] + 1}" if name in self._jumps else name for name in names
+        ]
 
     def _join(self, knot: int) -> Interval:
         a, b, c, d = (sample.row for sample in self._samples)
@@ -181,8 +220,6 @@ def check_config(settings: SumoSettings) -> None:
         return
     with tempfile.TemporaryDirectory(prefix="isac_sumo_") as scratch:
         options = _options(path, scratch)
-        if SumoSource._owner is not None:
-            SumoSource._owner.close()
         sumo = _start(path, options | {"route-steps": "0"})
         empty = sumo.simulation.getMinExpectedNumber() == 0
         with _captured():
@@ -191,15 +228,39 @@ def check_config(settings: SumoSettings) -> None:
             raise InputError(f"{path}: defines no traffic; name a file under 'route-files'")
 
 
+def locate(settings: SumoSettings, places: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """x and y in the network of some latitudes and longitudes; empty if it has no projection."""
+    path = config_path(settings)
+    with tempfile.TemporaryDirectory(prefix="isac_sumo_") as scratch:
+        sumo = _start(path, _options(path, scratch))
+        try:
+            convert = sumo.simulation.convertGeo
+            if math.dist(convert(0, 0), convert(1, 0)) > 0.5:  # A metre is no degree.
+                return []
+            return [convert(longitude, latitude, True) for latitude, longitude in places]
+        finally:
+            with _captured():
+                sumo.close()
+
+
 def _body(domain: Any, name: str) -> Body:
     kind = body_of(domain.getVehicleClass(name))[0]
     return kind, domain.getLength(name), domain.getWidth(name), domain.getHeight(name)
 
 
-def _options(path: Path, scratch: str) -> dict[str, str]:
-    """What a configuration lacks for continuous motion, for silence, and to write no file."""
+def _options(path: Path, scratch: str | None) -> dict[str, str]:
+    """What a configuration lacks for continuous motion, for silence, and to write no file.
+
+    With no ``scratch`` folder, it writes the files that it names.
+    """
     given = read_options(path)
-    options = _QUIET | divert_outputs(path, given, Path(scratch))
+    refuse_saving(path, given)
+    if given.get("mesosim", "false").lower() not in ("false", "0", "no", "off", "-", "f"):
+        raise InputError(
+            f"{path}: 'mesosim' selects the mesoscopic model, whose vehicles queue on edges and "
+            "have no positions of their own; remove that option"
+        )
+    options = _QUIET | (divert_outputs(given, Path(scratch)) if scratch else {})
     try:
         step = float(given.get("step-length", 1))
     except ValueError:
@@ -216,6 +277,8 @@ def _options(path: Path, scratch: str) -> dict[str, str]:
 
 
 def _start(path: Path, options: dict[str, str]) -> Any:
+    if SumoSource._owner is not None:
+        SumoSource._owner.close()
     command = ["sumo", "-c", str(path)]
     for key, value in options.items():
         command += [f"--{key}", value]

@@ -1,12 +1,13 @@
 """A scenario's source of vehicles, frame by frame, with its choice of users applied."""
 
 import hashlib
+import logging
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -17,10 +18,15 @@ from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.world import WorldSettings
 from isac_ros.world.source import Source
 
+if TYPE_CHECKING:
+    from isac_ros.world.recording import Recording
+
+log = logging.getLogger(__name__)
+
 Users = Literal["all"] | float | tuple[str, ...]
 
-_checked: dict[tuple[object, ...], Source] = {}
-"""The file that was checked last, kept so that the run which follows need not read it again."""
+_last_read: dict[tuple[object, ...], "Recording"] = {}
+"""One file, kept so that placing stations, the checks and the run need read it only once."""
 
 
 class Traffic:
@@ -46,7 +52,7 @@ class Traffic:
             listed = users if isinstance(users, tuple) else ()
             self._source = CarlaSource(world, seed, stations, listed, interrupted)
         else:
-            self._source = _open(world, users, seed)
+            self._source = _open(world, users, seed, stations)
         self.frames = -(-nanoseconds(duration) // self._period)
         """How many frames to expect. A user's SUMO simulation may run out of traffic sooner."""
         if self._source.end is not None:
@@ -75,6 +81,15 @@ class Traffic:
     def roads(self) -> list[Array]:
         """Lane centre lines, each (n, 2) in map; empty where they are unknown."""
         return self._source.roads()
+
+    def trails(self) -> list[Array]:
+        """See ``Source``."""
+        return self._source.trails()
+
+    @property
+    def origin(self) -> tuple[float, float] | None:
+        """Latitude and longitude of x = y = 0, if positions were projected about it."""
+        return self._source.origin
 
     def describe(self) -> list[str]:
         """Lines that tell the user how the source was understood."""
@@ -124,15 +139,16 @@ def open_traffic(scenario: Scenario, interrupted: Callable[[], bool] = lambda: F
     )
 
 
-def check_world(world: WorldSettings, users: Users) -> None:
+def check_world(
+    world: WorldSettings, users: Users, stations: Sequence[StationSettings] = ()
+) -> None:
     """Raise InputError for anything wrong with the source's files, without running it."""
     if world.source == "sumo":
         from isac_ros.world.sumo import check_config
 
         check_config(world.sumo)
     elif world.source == "file":
-        source = _open(world, users, 0)
-        _checked[_fingerprint(world, users)] = source
+        _open(world, users, 0, stations)
     else:
         from isac_ros.world.carla.process import check_installed
 
@@ -141,7 +157,17 @@ def check_world(world: WorldSettings, users: Users) -> None:
 
 def forget_checked() -> None:
     """Let go of the file that ``check_world`` kept for a run in this process."""
-    _checked.clear()
+    _last_read.clear()
+
+
+def announce_world(scenario: Scenario) -> dict[str, object]:
+    """Log what was worked out about a checked file. Returns overrides that fix its origin."""
+    if scenario.world.source != "file":
+        return {}
+    source = _open(scenario.world, "all", 0, scenario.stations)
+    for remark in source.remarks:
+        log.warning(f"{scenario.world.file}: {remark}")
+    return {"world.origin": list(source.origin)} if source.origin else {}
 
 
 def reach_world(world: WorldSettings) -> None:
@@ -152,27 +178,37 @@ def reach_world(world: WorldSettings) -> None:
         probe(world.carla)
 
 
-def _fingerprint(world: WorldSettings, users: Users) -> tuple[object, ...]:
+def recording_of(world: WorldSettings) -> "Recording":
+    """``read_recording``, unless this file was the last one read, and in this way."""
+    from isac_ros.world.formats import read_recording
+    from isac_ros.world.formats.sidecars import sidecars_of
+
     try:
         status = os.stat(world.file)
     except (OSError, ValueError):
-        return ()
-    return world, users, status.st_ino, status.st_size, status.st_ctime_ns
+        return read_recording(world)
+    beside = [each.stat().st_ctime_ns for each in sidecars_of(world.file) if each.exists()]
+    version = status.st_ino, status.st_size, status.st_ctime_ns, *beside
+    how = (world.file, version, world.table, world.classes, world.max_gap)
+    if (*how, world.origin) not in _last_read:
+        _last_read.clear()
+        recording = _last_read[(*how, world.origin)] = read_recording(world)
+        _last_read[(*how, recording.origin or world.origin)] = recording
+    return _last_read[(*how, world.origin)]
 
 
-def _open(world: WorldSettings, users: Users, seed: int) -> Source:
+def _open(
+    world: WorldSettings, users: Users, seed: int, stations: Sequence[StationSettings]
+) -> Source:
     if world.source == "sumo":
         from isac_ros.world.sumo import SumoSource
 
-        return SumoSource(world.sumo, seed, world.start)
+        raised = any(station.target_height for station in stations)
+        return SumoSource(world.sumo, seed, world.start, raised)
 
     from isac_ros.world.playback import FileSource
 
-    ready = _checked.get(_fingerprint(world, users))
-    _checked.clear()
-    if ready:
-        return ready
-    source = FileSource(world)
+    source = FileSource(recording_of(world), world, stations)
     if isinstance(users, tuple):
         held = source.recording.id
         known = {*held, *(name.rpartition("#")[0] for name in held)}

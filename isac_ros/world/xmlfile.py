@@ -5,8 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from xml.parsers import expat
 
-from isac_ros.common.textfile import MEGABYTE, decode, read_bytes
+from isac_ros.common.textfile import MEGABYTE, decode
 from isac_ros.errors import InputError
+from isac_ros.world.compressed import read_unpacked
 
 MAX_DEPTH = 64
 _CHUNK = 1 << 22
@@ -16,8 +17,12 @@ _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)"
 
 
 def read_declared(path: str | Path, max_bytes: int) -> str:
-    """Read a text file, honouring an XML declaration that names a code page."""
-    data = read_bytes(path, max_bytes)
+    """Read a text file that may be compressed, or XML in a code page."""
+    return decode_declared(read_unpacked(path, max_bytes), path)
+
+
+def decode_declared(data: bytes, path: str | Path) -> str:
+    """Decode a text file, honouring an XML declaration that names a code page."""
     match = _DECLARATION.match(data[:1000])
     declared = match[1].decode().lower() if match else "utf"
     # A declaration that is legible as bytes cannot be in UTF-16, whatever it says.
@@ -85,10 +90,14 @@ def read_options(path: Path) -> dict[str, str]:
         if value := attributes.get("value", attributes.get("v")):
             options[tags[-1]] = value
 
+    def leave(tags: list[str], text: str) -> None:
+        if text.strip():  # SUMO also takes <option>value</option>.
+            options.setdefault(tags[-1], text.strip())
+
     text = read_declared(path, 10 * MEGABYTE)
     if root_tag(text) is None:
         raise InputError(f"{path}: holds no XML, so it is no SUMO configuration")
-    walk(text, path, enter)
+    walk(text, path, enter, leave)
     return options
 
 

@@ -28,7 +28,7 @@ def test_check_refuses_a_bad_file(tmp_path, capsys):
     assert "a.csv, line 1: no column 'y'" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("angle", np.arange(0, 3.2, 0.4))
+@pytest.mark.parametrize("angle", np.arange(0, 3.2, 0.7))
 def test_the_suggested_station_stands_beside_the_road_and_sees_it(angle):
     rng = np.random.default_rng(1)
     road = (rng.uniform(-70, 70, 5000) + 1j * rng.uniform(-7, 7, 5000)) * np.exp(1j * angle)

@@ -19,18 +19,22 @@ def test_every_unicode_form_gives_the_same_text(tmp_path, mark, end, encoding):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"\n" + TEXT.encode("cp1252"), "line 2: byte 0xDF.*code page"),
         (bytes(range(256)) * 3, "binary"),
         (b"PK\x03\x04\x14\x00", "workbook"),
         (TEXT.encode("utf-16")[:-1], "UTF-16 that is damaged"),
         (b"a" * 2001, "the limit is"),
     ],
-    ids=["code page", "binary", "workbook", "cut", "large"],
+    ids=["binary", "workbook", "cut", "large"],
 )
 def test_refusals_name_the_cause(tmp_path, content, cause):
     (tmp_path / "a").write_bytes(content)
     with pytest.raises(InputError, match=cause):
         read_text(tmp_path / "a", max_bytes=2000)
+
+
+def test_a_legacy_code_page_is_read(tmp_path):
+    (tmp_path / "a").write_bytes(TEXT.encode("cp1252"))
+    assert read_text(tmp_path / "a") == TEXT
 
 
 def test_only_regular_files_are_read(tmp_path):

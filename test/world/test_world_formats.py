@@ -134,7 +134,6 @@ def test_xml_in_a_declared_code_page(tmp_path):
     [
         (scene.fcd()[:900], r"line \d+: bad XML: the file is cut short"),
         (scene.fcd().replace('x="5.30"', 'x="five"'), "line 4: x is 'five'"),
-        (scene.fcd().replace("<fcd-", '<!-- <fcd-output.geo value="true"/> --><fcd-'), "latitude"),
         (scene.commonroad().replace(' timeStepSize="0.1"', ""), "timeStepSize is missing"),
         ("<commonRoad timeStepSize='0.1'>" + "<a>" * 100, "nested deeper"),
         ("<!DOCTYPE a [<!ENTITY b 'c'>]><fcd-export/>", "entity"),
@@ -165,8 +164,14 @@ def test_public_commonroad_scenes_become_drivable(name, vehicles, seconds):
 
 
 def test_public_ngsim_is_in_metres_with_reused_ids_split():
-    recording = read_recording(public("ngsim/NGSIM.csv"))
-    assert len(recording.stamp) + recording.dropped.total() == 5000
+    file = public("ngsim/NGSIM.csv").file
+    with pytest.raises(InputError, match=r"peachtree/1 .*peachtree/2 .*world\.table\.scene"):
+        read_recording(WorldSettings(file=file))
+    recording, other = (
+        read_recording(WorldSettings(file=file, table={"scene": k})) for k in (1, 2)
+    )
+    assert sum(len(each.stamp) + each.dropped.total() for each in (recording, other)) == 5000
+    assert not recording.remarks
     assert len(set(recording.id)) == len(recording.id)
     assert any("#" in name for name in recording.id)
     assert np.median(recording.body[:, 1]) == pytest.approx(4.8, abs=0.5)

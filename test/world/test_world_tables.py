@@ -132,7 +132,7 @@ def test_every_row_left_out_is_counted(tmp_path):
         (" \n", "is empty"),
         ("time,id,x,y\n", "no rows"),
         ("time,id,x\n0,a,1\n", "line 1: no column 'y'"),
-        ("time,id,lat,lon\n0,a,48.1,11.5\n", "Project longitude and latitude"),
+        ("time,id,lat\n0,a,48.1\n", "no column 'longitude'"),
         ("time,id,x (px),y (px)\n0,a,1,1\n1,a,2,2", r"'x \(px\)' is in 'px'"),
         ("time,id,x,x,y\n0,a,1,1,1\n", "could both be x"),
         ("0,1,1,1\n1,1,2,2\n", "found no header"),

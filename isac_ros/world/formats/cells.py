@@ -1,8 +1,7 @@
-"""Numbers and times as spreadsheets and people write them."""
+"""Numbers as spreadsheets and people write them."""
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, timezone
 from math import nan
 
 import numpy as np
@@ -17,8 +16,7 @@ _GROUPED = {
 }
 _SPACED = re.compile(r"[-+]?\d{1,3}([ '\u00a0\u202f\u2019]\d{3})+([.,]\d*)?")
 _NUMERIC = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
-_CLOCK = re.compile(r"(?:(?:(\d+):)?(\d+):)?(\d+):(\d\d(?:\.\d*)?)")
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(\.\d+)?\s*(Z|[-+]\d\d:\d\d)?")
+_HEMISPHERE = re.compile(r"\s*([NSEW]?)\s*([-+]?[\d.,]+)\s*°?\s*([NSEW]?)\s*", re.I)
 
 
 class CellError(ValueError):
@@ -27,21 +25,6 @@ class CellError(ValueError):
     def __init__(self, index: int, cause: str) -> None:
         super().__init__(cause)
         self.index = index
-
-
-def clock_seconds(text: str) -> float:
-    """Seconds in [[d:]h:]m:s, or since 1970 in an ISO 8601 date and time."""
-    text = text.strip().replace(",", ".")
-    if match := _CLOCK.fullmatch(text):
-        days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
-        return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
-    if match := _DATE.fullmatch(text):
-        day, clock, fraction, zone = match.groups("")
-        moment = datetime.fromisoformat(f"{day}T{clock}{zone.replace('Z', '')}")
-        return moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp() + float(
-            fraction or 0
-        )
-    raise ValueError(f"'{text[:40]}' is no time; write seconds, h:m:s or 2024-05-31 14:30:00.1")
 
 
 def is_numeric(cell: str) -> bool:
@@ -61,7 +44,7 @@ def decimal_mark(cells: Sequence[str]) -> str:
     return ""
 
 
-def parse_numbers(cells: Sequence[str], mark: str, times: bool = False) -> Array:
+def parse_numbers(cells: Sequence[str], mark: str) -> Array:
     """Convert a column, with NaN for missing values. ``mark`` is the file's decimal mark."""
     try:
         if mark != ",":
@@ -77,10 +60,17 @@ def parse_numbers(cells: Sequence[str], mark: str, times: bool = False) -> Array
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
         try:
-            values[index] = clock_seconds(cell) if times and ":" in cell else _number(cell, mark)
+            values[index] = parse_number(cell, mark)
         except ValueError as error:
             raise CellError(index, str(error)) from None
     return values
+
+
+def signed(cell: str) -> str:
+    """A latitude or longitude such as ``33.9° S`` as a plain number; any other cell as it is."""
+    if match := _HEMISPHERE.fullmatch(cell):
+        return "-" * ((match[1] + match[3]).upper() in ("S", "W")) + match[2]
+    return cell
 
 
 def _tidy(cell: str) -> str:
@@ -88,7 +78,8 @@ def _tidy(cell: str) -> str:
     return re.sub(r"[^-+\d.,]", "", cell) if _SPACED.fullmatch(cell) else cell
 
 
-def _number(cell: str, mark: str) -> float:
+def parse_number(cell: str, mark: str) -> float:
+    """Convert one cell. Raises ValueError."""
     if mark == ".":
         try:
             return float(cell)

@@ -8,7 +8,8 @@ import numpy as np
 
 from isac_ros.errors import InputError
 from isac_ros.frames import Array
-from isac_ros.world.kinds import Body, body_of
+from isac_ros.settings.world import WorldSettings
+from isac_ros.world.kinds import classify, meanings_of
 from isac_ros.world.recording import MAX_ROWS, Rows
 from isac_ros.world.xmlfile import number, walk
 
@@ -16,13 +17,17 @@ _OBSTACLES = ("obstacle", "dynamicobstacle")
 _STATES = ("initialstate", "state")
 
 
-def read_commonroad(text: str, path: str) -> Rows:
+def read_commonroad(text: str, world: WorldSettings) -> Rows:
     """Read the moving obstacles and the lanelets."""
-    reader = _Reader()
+    reader, path = _Reader(), world.file
     walk(text, path, reader.enter, reader.leave)
     if not reader.names:
         raise InputError(f"{path}: this CommonRoad scenario has no moving obstacle")
     samples = np.array(reader.samples).reshape(-1, 5)
+    # CommonRoad's `unknown` is a moving obstacle like any other.
+    meanings = {"unknown": "car"} | meanings_of(world.classes)
+    body, passive, remarks = classify(reader.types, meanings)
+    body[:, 1:3] = np.where(np.isnan(reader.sizes), body[:, 1:3], reader.sizes)
     return Rows(
         format=f"CommonRoad {reader.version}".strip(),
         notes=[f"metres; time steps of {reader.step:g} s; positions are centres"],
@@ -30,7 +35,9 @@ def read_commonroad(text: str, path: str) -> Rows:
         who=samples[:, 0].astype(int),
         time=samples[:, 1] * reader.step,
         pose=samples[:, 2:],
-        body=np.array(reader.bodies),
+        body=body,
+        passive=passive,
+        remarks=remarks,
         roads=reader.roads,
         dropped=reader.dropped,
     )
@@ -40,7 +47,8 @@ class _Reader:
     def __init__(self) -> None:
         self.version, self.step = "", nan
         self.names: list[str] = []
-        self.bodies: list[Body] = []
+        self.types: list[str] = []
+        self.sizes: list[tuple[float, float]] = []
         self.samples = array("d")
         self.roads: list[Array] = []
         self.dropped: Counter[str] = Counter()
@@ -103,15 +111,16 @@ class _Reader:
             del self.samples[self._start :]
             self.dropped["obstacle with no trajectory"] += 1
             return
-        kind, length, width, height = body_of(facts.get("type", ""))
+        length = width = nan
         if "length" in facts:
             length, width = number(facts["length"], "length"), number(facts.get("width"), "width")
         elif "radius" in facts:
             length = width = 2 * number(facts["radius"], "radius")
-        if not (0 < length < inf and 0 < width < inf):
+        if facts.keys() & {"length", "radius"} and not (0 < length < inf and 0 < width < inf):
             raise ValueError(f"obstacle {self._name} measures {length:g} m by {width:g} m")
         self.names.append(self._name)
-        self.bodies.append((kind, length, width, height))
+        self.types.append(facts.get("type", ""))
+        self.sizes.append((length, width))
 
     def _add_road(self) -> None:
         sides = [self._bounds.get((s, a), []) for s in ("leftbound", "rightbound") for a in "xy"]

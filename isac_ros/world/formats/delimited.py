@@ -10,14 +10,9 @@ from itertools import chain, islice, repeat
 from isac_ros.errors import InputError
 from isac_ros.settings.world import TableSettings
 from isac_ros.world.formats.cells import is_numeric
-from isac_ros.world.formats.layouts import (
-    NGSIM_TEXT,
-    REQUIRED,
-    Columns,
-    key,
-    recognise,
-    unit_word,
-)
+from isac_ros.world.formats.clocks import is_clock
+from isac_ros.world.formats.headings import key, unit_word
+from isac_ros.world.formats.layouts import NGSIM_TEXT, REQUIRED, Columns, recognise
 from isac_ros.world.recording import MAX_ROWS
 
 MAX_LINE = 100_000
@@ -62,7 +57,10 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def find_header(text: str, path: str, table: TableSettings) -> Header:
     """Find the first line that names the columns, or the first row of a headerless table."""
-    numbered = all(getattr(table, role).strip().isdecimal() for role in REQUIRED)
+    numbered = any(
+        all(getattr(table, role).strip().isdecimal() for role in roles)
+        for roles in (REQUIRED, ("time", "latitude", "longitude"))
+    )
     filled = ((n, s) for n, s in enumerate(lines_of(text, path), 1) if s.strip(",; \t"))
     lines = list(islice(filled, MAX_TITLE_LINES))
     nearest: tuple[int, list[str], list[str]] | None = None
@@ -74,7 +72,7 @@ def find_header(text: str, path: str, table: TableSettings) -> Header:
             cells = _headings(line, delimiter)
             if len(cells) > MAX_COLUMNS:
                 raise InputError(f"{path}, line {number}: more than {MAX_COLUMNS:,} columns")
-            data = sum(map(is_numeric, cells)) >= 3
+            data = sum(is_numeric(cell) or is_clock(cell) for cell in cells) >= 3
             if data and not numbered:
                 cells = split(line, delimiter)
                 cells = cells[:-1] if not cells[-1] else cells
@@ -88,7 +86,7 @@ def find_header(text: str, path: str, table: TableSettings) -> Header:
             elif numbered and len(split(following, delimiter)) != len(cells):
                 continue
             try:
-                columns = recognise(cells, table)
+                columns = recognise(cells, table, following)
             except ValueError as error:
                 raise InputError(f"{path}, line {number}: {error}") from None
             if isinstance(columns, list):
@@ -115,9 +113,9 @@ def _starts_data(lines: list[tuple[int, str]], columns: Columns, delimiter: str)
         ):
             return False
         cells = split(line, delimiter)
-        if any(map(is_numeric, cells)) and len(cells) > 1:
+        if any(is_numeric(cell) or is_clock(cell) for cell in cells) and len(cells) > 1:
             return True
-        if {key(cell) for cell in cells} >= {key(columns.headings[columns.index["x"]]), "id"}:
+        if {key(cell) for cell in cells} >= {key(columns.heading(role)) for role in "xy"}:
             return False
     return delimiter != " "
 
@@ -140,16 +138,18 @@ def _explain(
     if nearest is None:
         return (
             f"{path}: found no header such as time,id,x,y in the first {MAX_TITLE_LINES} lines. "
-            "Add one, or give column numbers in world.table.time, .id, .x and .y"
+            "Add one, or give column numbers in world.table.time, .x and .y, and .id if it has ids"
         )
     number, cells, missing = nearest
-    shown = ", ".join(cell[:30] for cell in cells[:30])
-    if "x" in missing and {key(cell) for cell in cells} & {"lat", "latitude"}:
-        advice = "Project longitude and latitude to metres first, for instance to UTM"
-    else:
-        advice = "Name the column in " + ", ".join(f"world.table.{role}" for role in missing)
-    lacking = ", ".join(f"'{getattr(table, role) or role}'" for role in missing)
-    return f"{path}, line {number}: no column {lacking} among: {shown}. {advice}"
+    return f"{path}, line {number}: {lacking(cells, missing, table)}"
+
+
+def lacking(headings: list[str], roles: list[str], table: TableSettings) -> str:
+    """Say that no column has these roles, and how to name them."""
+    shown = ", ".join(heading[:30] for heading in headings[:30])
+    names = ", ".join(f"'{getattr(table, role) or role}'" for role in roles)
+    settings = ", ".join(f"world.table.{role}" for role in roles)
+    return f"no column {names} among: {shown}. Name the column in {settings}"
 
 
 def batches(
@@ -199,8 +199,8 @@ def _mend(row: list[str], where: str, header: Header, dropped: Counter[str]) -> 
     index, width = header.columns.index, len(header.columns.headings)
     if not any(cell.strip() for cell in row):
         return False
-    numbers = (row[index[role]] for role in ("time", "x", "y") if index[role] < len(row))
-    if row[0].lstrip().startswith("# ") or not any(map(is_numeric, numbers)):
+    cells = (row[index[role]] for role in REQUIRED if index[role] < len(row))
+    if row[0].lstrip().startswith("# ") or not any(is_numeric(c) or is_clock(c) for c in cells):
         dropped["row of text among the data"] += 1
         return False
     if any(cell.strip() for cell in row[width:]):

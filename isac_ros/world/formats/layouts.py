@@ -1,35 +1,15 @@
 """Which column of a table means what: the published data sets, and plain tables."""
 
-import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import pi
 
 from isac_ros.settings.world import TableSettings
+from isac_ros.world.formats.headings import LENGTH_UNITS, describes, key, split_unit
 
-TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
-LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
-_UNIT_WORDS = {
-    word: words.split()[0]
-    for words in (
-        "s sec secs second seconds",
-        "ms msec millis millisecond milliseconds",
-        "us µs μs usec microseconds",
-        "ns nsec nanoseconds",
-        "min minutes",
-        "h hours",
-        "m meter meters metre metres",
-        "cm centimeters centimetres",
-        "mm millimeters millimetres",
-        "km kilometers kilometres",
-        "ft feet foot",
-        "px pixel pixels",
-        "deg degree degrees °",
-    )
-    for word in words.split()
-}
-_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
-_SUFFIXED = re.compile(r"(.+?)(?:[ _/]in)?[ _/]+([^ _/]+)")
-REQUIRED = ("time", "id", "x", "y")
+REQUIRED = ("time", "x", "y")
+_CHOSEN = ("time", "id", "x", "y", "z", "latitude", "longitude", "kind")
+"""The roles whose column ``world.table`` can name."""
+NO_COLUMN = "none"
 
 
 @dataclass(frozen=True)
@@ -38,9 +18,10 @@ class Layout:
 
     name: str
     headings: dict[str, str]
-    """For each role, its headings with spaces between; the first is preferred."""
+    """For each role, its headings with spaces between. The first is preferred, and those after a
+    bar count only if none before it is there."""
     signature: str = ""
-    """Headings that a table must have, besides those of the required roles."""
+    """Headings that a table must have, besides those of time, id, x and y."""
     time_unit: str = "s"
     length_unit: str = "m"
     frame_rate: float = 0.0
@@ -66,9 +47,11 @@ NGSIM = Layout(
         "width": "vwidth",
         "kind": "vclass",
         "scene": "location",
+        "lane": "laneid",
     },
     time_unit="ms",
     length_unit="ft",
+    frame_rate=10.0,
     anchor="front",
     resting_yaw=pi / 2,
     classes={"1": "motorcycle", "2": "car", "3": "truck"},
@@ -100,25 +83,63 @@ IND = Layout(
     frame_rate=25.0,
     yaw=(0.0, pi / 180),
 )
+_ARGOVERSE_1 = Layout(
+    "Argoverse 1",
+    {"time": "timestamp", "id": "trackid", "x": "x", "y": "y", "kind": "objecttype"},
+    signature="cityname",
+    classes=dict.fromkeys(("av", "agent", "others"), "car"),
+)
+_ARGOVERSE_2 = Layout(
+    "Argoverse 2",
+    {"time": "timestep", "id": "trackid", "x": "positionx", "y": "positiony", "yaw": "heading"}
+    | {"kind": "objecttype", "scene": "scenarioid"},
+    signature="objecttype objectcategory",
+    frame_rate=10.0,
+)
+FCD_ATTRIBUTES = {"yaw": "angle", "kind": "type"} | {
+    name: name for name in ("id", "x", "y", "z", "speed", "lane", "edge")
+}
 FCD = Layout(
     "SUMO FCD table",
-    {"time": "timesteptime", "id": "vehicleid", "x": "vehiclex", "y": "vehicley"}
-    | {"yaw": "vehicleangle", "kind": "vehicletype"},
+    {"time": "timesteptime | time"}
+    | {
+        role: f"vehicle{name} | person{name} | container{name} | {name}"
+        for role, name in FCD_ATTRIBUTES.items()
+    }
+    # SUMO's xml2csv.py gives persons and containers columns of their own.
+    | {f"person {role}": f"person{name}" for role, name in FCD_ATTRIBUTES.items()}
+    | {"container id": "containerid"},
     anchor="front",
     yaw=(pi / 2, -pi / 180),
 )
 _FRAMES = "frame frameid framenumber step"
+_MORE_FRAMES = "framenum frameno framenr frameidx frameindex frames timestep"
 PLAIN = Layout(
     "table",
     {
-        "time": f"time t timestamp stamp simtime datetime seconds {_FRAMES}",
-        "id": "id vehicleid vehid trackid objectid agentid actorid carid vehicle",
-        "x": "x posx xpos positionx xposition xcenter centerx easting utmx",
-        "y": "y posy ypos positiony yposition ycenter centery northing utmy",
-        "kind": "kind type class agenttype objecttype vehicletype category",
+        "time": "time t timestamp stamp simtime datetime seconds | ts times timestamps gpstime utc "
+        f"unixtime epoch zeit headerstampsec stampsec secs sec | * | {_FRAMES} | {_MORE_FRAMES} "
+        "| date",
+        "id": "id vehicleid vehid trackid objectid agentid actorid carid vehicle "
+        "| * | track agent object actor car veh uid uuid vid tid trackno",
+        "x": "x posx xpos positionx xposition xcenter centerx easting utmx | * | px",
+        "y": "y posy ypos positiony yposition ycenter centery northing utmy | * | py",
+        "z": "z posz zpos positionz zposition zcenter centerz | * | pz",
+        "latitude": "latitude lat | *",
+        "longitude": "longitude lon lng long | *",
+        "altitude": "altitude alt ele elevation | *",
+        "north": "ns",
+        "east": "ew",
+        "date": "date | utcdate | localdate | gpsdate | datum",
+        "nanoseconds": "headerstampnanosec stampnanosec nanosec nanosecs nsecs nsec",
+        "kind": "kind type class agenttype objecttype vehicletype category | label vclass | *",
+        "speed": "speed | *",
+        "vx": "vx velx xvel velocityx xvelocity vxest speedx xspeed",
+        "vy": "vy vely yvel velocityy yvelocity vyest speedy yspeed",
         **_SIZES,
     },
 )
+"""A star stands for any phrase that ``describes`` the role."""
 
 
 @dataclass(frozen=True)
@@ -135,61 +156,100 @@ class Columns:
     @property
     def counts_frames(self) -> bool:
         """Whether the time column holds frame numbers, going by its heading."""
-        return key(self.headings[self.index["time"]]) in _FRAMES.split()
+        return key(self.heading("time")) in f"{_FRAMES} {_MORE_FRAMES}".split()
+
+    def heading(self, role: str) -> str:
+        """That of a role's column."""
+        return self.headings[self.index[role]]
 
 
-def key(heading: str) -> str:
-    """A heading without letter case, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", heading.lower())
+def recognise(headings: list[str], table: TableSettings, sample: str = "") -> Columns | list[str]:
+    """Interpret a header, or list the roles that it lacks. Raises ValueError if ambiguous.
 
-
-def unit_word(text: str) -> str:
-    """The symbol of a unit, or an empty string."""
-    return _UNIT_WORDS.get(text.strip(" ()[]").lower(), "")
-
-
-def split_unit(heading: str) -> tuple[str, str]:
-    """The key and the unit of a heading such as ``X (ft)`` or ``time_ms``."""
-    heading = heading.strip()
-    if len(heading) > 200:
-        return "", ""
-    if match := _BRACKETED.fullmatch(heading):
-        return key(match[1]), unit_word(match[2]) or match[2].strip()
-    if (match := _SUFFIXED.fullmatch(heading)) and unit_word(match[2]):
-        return key(match[1]), unit_word(match[2])
-    return key(heading), ""
-
-
-def recognise(headings: list[str], table: TableSettings) -> Columns | list[str]:
-    """Interpret a header, or list the roles that it lacks. Raises ValueError if ambiguous."""
-    whole = [key(heading) for heading in headings]
-    parts = [split_unit(heading) for heading in headings]
-    for layout in (NGSIM, _INTERACTION, HIGHD, IND, FCD, PLAIN):
-        options: dict[str, list[int]] = {}
-        for role in dict.fromkeys((*layout.headings, "kind")):
-            chosen = getattr(table, role, "").strip() if role != "scene" else ""
-            names = [key(chosen)] if chosen else layout.headings.get(role, "").split()
-            found = [[i for i, k in enumerate(whole) if name in (k, parts[i][0])] for name in names]
-            if chosen.isdecimal() and not found[0] and 0 < int(chosen) <= len(headings):
-                found = [[int(chosen) - 1]]
-            timed = [c for c, name in zip(found, names, strict=True) if name not in _FRAMES.split()]
-            rest = [i for c in timed for i in c] or [i for c in found for i in c]
-            options[role] = found[0] if found and found[0] else list(dict.fromkeys(rest))
-        wanted = (*REQUIRED, "kind") if table.kind else REQUIRED
-        missing = [role for role in wanted if not options[role]]
-        own = all(set(layout.headings[role].split()) & set(whole) for role in REQUIRED)
-        if layout is PLAIN or (own and set(layout.signature.split()) <= set(whole)):
-            break
-    if missing:
+    ``sample`` is some of the data below it. Without x and y, longitude and latitude take their
+    roles, with the unit ``deg``.
+    """
+    finder = _Finder(headings)
+    layout = _layout_of(set(finder.whole), sample)
+    options = {role: finder.columns(role, names) for role, names in layout.headings.items()}
+    chosen = {role: name for role in _CHOSEN if (name := getattr(table, role).strip())}
+    for role, name in chosen.items():
+        options[role] = finder.chosen(name)
+    if not options["x"] + options["y"] or chosen.keys() & {"latitude", "longitude"}:
+        in_degrees = bool(options.get("longitude") or options.get("latitude"))
+        in_degrees |= bool(chosen.keys() & {"latitude", "longitude"})
+    else:
+        in_degrees = not ((options["x"] and options["y"]) or chosen.keys() & {"x", "y"})
+        in_degrees &= bool(options.get("longitude") and options.get("latitude"))
+    needed = ["time", "id", *(("longitude", "latitude") if in_degrees else ("x", "y"))]
+    wanted = [role for role in needed if role != "id"]
+    wanted += [role for role in chosen if role not in wanted and chosen[role].lower() != NO_COLUMN]
+    if missing := [role for role in wanted if not options.get(role)]:
         return missing
-    for role in REQUIRED:
+    for role in needed:
         if len(options[role]) > 1:
             rivals = " and ".join(f"'{headings[i]}' (column {i + 1})" for i in options[role][:2])
             raise ValueError(f"{rivals} could both be {role}; choose with world.table.{role}")
     index = {role: columns[0] for role, columns in options.items() if columns}
-    if len({index[role] for role in REQUIRED}) < len(REQUIRED):
+    taken = [index[role] for role in needed if role in index]
+    if len(set(taken)) < len(taken):
         raise ValueError("world.table gives one column two of the meanings time, id, x and y")
-    columns = Columns(layout, headings, index, {role: parts[i][1] for role, i in index.items()})
-    if layout is NGSIM and columns.counts_frames:
-        return replace(columns, layout=replace(NGSIM, frame_rate=10.0))
-    return columns
+    index = {role: i for role, i in index.items() if role in (*needed, *chosen) or i not in taken}
+    units = {role: finder.units[i] for role, i in index.items()}
+    if in_degrees:
+        for axis, role in (("x", "longitude"), ("y", "latitude")):
+            index[axis], units[axis] = index.pop(role), "rad" if units[role] == "rad" else "deg"
+    return Columns(layout, headings, index, units)
+
+
+def _layout_of(keys: set[str], sample: str) -> Layout:
+    def has(layout: Layout) -> bool:
+        roles = (set(layout.headings[role].split()) for role in (*REQUIRED, "id"))
+        return all(names & keys for names in roles) and set(layout.signature.split()) <= keys
+
+    for layout in (NGSIM, _INTERACTION, HIGHD, IND, _ARGOVERSE_1, _ARGOVERSE_2):
+        if has(layout):
+            return layout
+    # Under SUMO's plain header, only its own attributes or types tell it from any other table.
+    own = "slope" in keys or ("pos" in keys and bool(keys & {"lane", "edge"}))
+    plain = "angle" in keys and (own or "DEFAULT_" in sample.upper())
+    return FCD if has(FCD) and ("timesteptime" in keys or plain) else PLAIN
+
+
+class _Finder:
+    """Looks for columns among headings."""
+
+    def __init__(self, headings: list[str]) -> None:
+        self._headings = headings
+        self.whole = [key(heading) for heading in headings]
+        parts = [split_unit(heading) for heading in headings]
+        self._names = [key(name) for name, _ in parts]
+        self.units = [unit for _, unit in parts]
+
+    def chosen(self, name: str) -> list[int]:
+        """The columns of a heading or a number that the user gave."""
+        exact = [i for i, whole in enumerate(self.whole) if whole == key(name)]
+        if not exact and name.isdecimal() and 0 < int(name) <= len(self.whole):
+            return [int(name) - 1]
+        return exact or self._called(key(name))
+
+    def columns(self, role: str, names: str) -> list[int]:
+        """The columns that could have a role, given its entry in ``Layout.headings``."""
+        for rank, group in enumerate(names.split("|")):
+            if group.strip() == "*":
+                found = [[i for i, text in enumerate(self._headings) if describes(text, role)]]
+            else:
+                found = [self._called(name) for name in group.split()]
+            columns = found[0] or list(dict.fromkeys(i for each in found for i in each))
+            if role in ("x", "y", "z") and len(columns) > 1:
+                # Of centreX and centreXft, the second is known to be a length.
+                measured = [i for i in columns if self.units[i] in LENGTH_UNITS]
+                columns = measured if len(measured) == 1 else columns
+            if columns:
+                # A logger's clocks all run at one rate, so any of them will do.
+                return columns[:1] if role == "time" and rank else columns
+        return []
+
+    def _called(self, name: str) -> list[int]:
+        pairs = zip(self.whole, self._names, strict=True)
+        return [i for i, pair in enumerate(pairs) if name in pair]

@@ -1,42 +1,24 @@
-"""Tables of trajectories: NGSIM, INTERACTION, highD, inD and rounD, or any with a mapping."""
+"""Tables of trajectories: the published data sets, or any with a mapping."""
 
-import re
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
-from itertools import count
-from pathlib import Path
+from collections import Counter
 
 import numpy as np
 
-from isac_ros.common.textfile import MEGABYTE, read_text
 from isac_ros.errors import InputError
-from isac_ros.frames import Array
-from isac_ros.settings.world import TableSettings
-from isac_ros.world.formats.cells import CellError, decimal_mark, parse_numbers
-from isac_ros.world.formats.delimited import (
-    DELIMITERS,
-    Header,
-    batches,
-    find_header,
-    lines_of,
-    split,
-)
-from isac_ros.world.formats.layouts import (
-    FCD,
-    HIGHD,
-    IND,
-    LENGTH_UNITS,
-    PLAIN,
-    TIME_UNITS,
-    Columns,
-    key,
-)
-from isac_ros.world.kinds import body_of, sumo_body
+from isac_ros.frames import VEHICLE, Array
+from isac_ros.settings.world import WorldSettings
+from isac_ros.world.formats import fcd
+from isac_ros.world.formats.columns import Data, collect
+from isac_ros.world.formats.delimited import DELIMITERS, batches, find_header
+from isac_ros.world.formats.layouts import FCD, HIGHD, IND, NO_COLUMN, PLAIN, Layout
+from isac_ros.world.formats.scenes import choose_scene
+from isac_ros.world.formats.sidecars import read_sidecars
+from isac_ros.world.formats.units import Converter, Measures
+from isac_ros.world.kinds import classify, meanings_of
 from isac_ros.world.recording import Rows
 
-_NUMBERS = ("time", "x", "y", "yaw", "length", "width", "frame", "serial")
-_LABELS = ("id", "kind", "scene")
-_WHOLE = re.compile(r"(\d+)(?:[.,]0+)?")
+ONLY_ID = "1"
+"""The name of the vehicle in a log that has no ids."""
 _ANCHORS = {
     "centre": "positions are centres",
     "front": "positions moved from the front bumper to the centre",
@@ -46,239 +28,166 @@ _LONGEST = 100.0
 """m. A greater length or width is not that of a road user."""
 
 
-@dataclass
-class _Data:
-    """Columns by role. A column of labels holds indices into ``labels``."""
-
-    values: dict[str, Array]
-    labels: dict[str, list[str]]
-    mark: str
-    dropped: Counter[str] = field(default_factory=Counter)
-
-    def keep(self, mask: Array) -> None:
-        if not mask.all():
-            self.values = {role: column[mask] for role, column in self.values.items()}
-
-
-def read_table(text: str, path: str, table: TableSettings) -> Rows:
+def read_table(text: str, world: WorldSettings) -> Rows:
     """Read delimited text."""
-    header = find_header(text, path, table)
-    columns, layout = header.columns, header.columns.layout
-    data = _read_columns(text, path, header)
-    _choose_scene(data, path, columns, table.scene)
-    named = np.array([bool(name) for name in data.labels["id"]])[data.values["id"]]
-    data.dropped["row with no id"] += int((~named).sum())
-    data.keep(named)
+    header = find_header(text, world.file, world.table)
+    dropped: Counter[str] = Counter()
+    mark = "," if header.delimiter == ";" else ""
+    cells = batches(text, world.file, header, dropped)
+    data = collect(cells, header.columns, world.file, dropped, mark)
+    form = f"separated by {DELIMITERS[header.delimiter]}"
+    return rows_of_table(data, world, form + ", with decimal commas" * (data.mark == ","))
+
+
+def rows_of_table(data: Data, world: WorldSettings, form: str) -> Rows:
+    """Interpret a table's columns. ``form`` says how the file held them."""
+    columns, layout, path = data.columns, data.columns.layout, world.file
+    roles = [role for role in ("time", "id", "x", "y", "z") if role in columns.index]
+    mapping = ", ".join(f"{role} = {columns.heading(role)}" for role in roles) + f"; {form}"
+    if "id" not in data.values:
+        data.values["id"], data.labels["id"] = np.zeros(len(data.values["time"]), int), [ONLY_ID]
+    choose_scene(data, path, world.table.scene)
+    if layout is FCD:
+        return _sumo_rows(data, world, mapping)
+    _keep_named(data, path)
     values = data.values
-
-    rate, classes, sidecars = _read_sidecars(path) if layout in (HIGHD, IND) else (0.0, {}, [])
-    time, time_note = _seconds(values, path, columns, table, rate)
-    units = {role: _length_unit(role, path, columns, table) for role in ("x", "y")}
-    for role in ("length", "width"):
-        stated = columns.units.get(role, "")
-        units[role] = stated if stated in LENGTH_UNITS else units["x"]
-    unknown = np.full(len(time), np.nan)
-    x, y, length, width = (values.get(r, unknown) * LENGTH_UNITS[u] for r, u in units.items())
-    yaw = layout.yaw[0] + layout.yaw[1] * values.get("yaw", unknown)
-    if layout.anchor == "corner":
-        x, y = x + length / 2, y + width / 2
-    mirrored = layout.mirrored or table.handedness == "left"
-    if mirrored:
-        y, yaw = -y, -yaw
-
-    # NGSIM gives one id to several vehicles, even at one time. Their frame totals differ.
-    serial = np.unique(values.get("serial", 0), return_inverse=True)[1].ravel()
-    identity = values["id"] * (serial.max(initial=0) + 1) + serial
-    order = np.lexsort((x, time))
-    _, first, who = np.unique(identity[order], return_index=True, return_inverse=True)
-    first, who[order] = order[first], who.copy()
+    who, first = _identities(values)
     names = [data.labels["id"][i] for i in values["id"][first]]
+    if "id" not in columns.index and world.table.id.strip().lower() != NO_COLUMN:
+        _require_one_vehicle(data, path)
+
+    rate, classes, sidecars = read_sidecars(path) if layout in (HIGHD, IND) else (0.0, {}, [])
     if "kind" in values:
-        labels = [data.labels["kind"][i] for i in values["kind"][first]]
+        labels = [data.labels["kind"][i] for i in _usual(who, values["kind"], data.labels["kind"])]
     else:
-        labels = [classes.get(name, "") for name in names]
-    mapping = ", ".join(
-        f"{role} = {columns.headings[columns.index[role]]}" for role in ("time", "id", "x", "y")
-    )
+        lengths = values.get("length", np.zeros(len(who)))[first]
+        pairs = zip(names, lengths, strict=True)
+        labels = [classes.get(name) or _label_by_size(size, layout) for name, size in pairs]
+    body, passive, remarks = classify(labels, layout.classes | meanings_of(world.classes))
+    cars = (body[:, 0] == VEHICLE) & (body[:, 2] > 1) & ~passive & (not remarks)
+    cars &= np.array([bool(label) for label in labels])
+    kind = np.where(passive, -1, body[:, 0]).astype(np.int8)[who]
+    measures = Converter(data, who, kind, world).convert(rate, cars[who])
+    for column, size in ((1, measures.length[first]), (2, measures.width[first])):
+        body[:, column] = np.where((size > 0) & (size < _LONGEST), size, body[:, column])
     return Rows(
         format=layout.name,
-        notes=[
-            f"{mapping}; separated by {DELIMITERS[header.delimiter]}"
-            + (", with decimal commas" if data.mark == "," else ""),
-            f"positions in {units['x']}; {time_note}; {_ANCHORS[layout.anchor]}"
-            + ("; y mirrored" if mirrored else ""),
-            *(f"also read {name}" for name in sidecars),
-        ],
+        notes=[mapping, _note(measures, layout, world), *(f"also read {n}" for n in sidecars)],
+        remarks=remarks + measures.remarks,
         names=names,
         who=who,
-        time=time,
-        pose=np.column_stack((x, y, yaw)),
-        body=_bodies(labels, length[first], width[first], columns),
+        time=measures.time,
+        pose=_pose(data, measures, world),
+        z=measures.z,
+        z_is_altitude="z" not in values,
+        origin=measures.origin,
+        body=body,
+        passive=passive,
         at_front=layout.anchor == "front",
+        may_hold_fixes=layout is PLAIN,
         resting_yaw=layout.resting_yaw,
         dropped=data.dropped,
     )
 
 
-def _read_columns(text: str, path: str, header: Header) -> _Data:
-    index = header.columns.index
-    codes: dict[str, dict[str, int]] = {
-        role: defaultdict(count().__next__) for role in _LABELS if role in index
-    }
-    numeric = [role for role in _NUMBERS if role in index]
-    parts: dict[str, list[Array]] = {role: [] for role in index}
-    dropped: Counter[str] = Counter()
-    mark = ""
-    for numbers, cells in batches(text, path, header, dropped):
-        if not mark:
-            sample = [cell for role in numeric for cell in cells[role]]
-            joined = "".join(sample)
-            if "," in joined:
-                mark = decimal_mark(sample) or ("," if header.delimiter == ";" else "")
-            elif "." in joined:
-                mark = "."
-        for role in numeric:
-            try:
-                parts[role].append(parse_numbers(cells[role], mark, role == "time"))
-            except CellError as error:
-                if header.columns.layout is PLAIN and role in ("length", "width"):
-                    parts[role].append(np.full(len(numbers), np.nan))
-                    continue
-                heading = header.columns.headings[index[role]]
-                raise InputError(
-                    f"{path}, line {numbers[error.index]}, column '{heading}': {error}"
-                ) from None
-        for role, code in codes.items():
-            parts[role].append(np.fromiter(map(code.__getitem__, cells[role]), np.int64))
-    if not parts["id"]:
-        raise InputError(f"{path}: has a header but no rows of data")
-    values = {role: np.concatenate(parts.pop(role)) for role in index}
-    for role in ("time", "x", "y"):
-        if not np.isfinite(values[role]).any():
-            heading = header.columns.headings[index[role]]
-            raise InputError(f"{path}: column '{heading}' holds no number")
-    labels = {}
-    for role, code in codes.items():
-        merged: dict[str, int] = defaultdict(count().__next__)
-        values[role] = np.array([merged[name] for name in _tidy(list(code))])[values[role]]
-        labels[role] = list(merged)
-    return _Data(values, labels, mark, dropped)
-
-
-def _tidy(labels: list[str]) -> list[str]:
-    """Strip spaces, and the '.0' that a spreadsheet gives to a column of whole numbers."""
-    labels = [label.strip() for label in labels]
-    if all(_WHOLE.fullmatch(label) for label in labels if label):
-        return [re.split("[.,]", label)[0] for label in labels]
-    return labels
-
-
-def _choose_scene(data: _Data, path: str, columns: Columns, wanted: str) -> None:
-    scenes = [scene.lower() for scene in data.labels.get("scene", [])]
-    present = sorted(set(scenes) - {""})
-    wanted = wanted.strip().lower()
-    if wanted and not scenes:
-        raise InputError(f"world.table.scene: {path} has no Location, case_id or recordingId")
-    if wanted in present:
-        data.keep(np.array([scene == wanted for scene in scenes])[data.values["scene"]])
-    elif wanted or len(present) > 1:
+def _keep_named(data: Data, path: str) -> None:
+    named = data.where("id")
+    if not named.any():
         raise InputError(
-            f"{path}: column '{columns.headings[columns.index['scene']]}' has the recordings "
-            f"{', '.join(present[:10])}{', …' * (len(present) > 10)}; "
-            "choose one of them with world.table.scene"
+            f"{path}: column '{data.columns.heading('id')}' is empty; "
+            "for the log of one vehicle, set world.table.id=none"
+        )
+    data.dropped["row with no id"] += int((~named).sum())
+    data.keep(named)
+
+
+def _identities(values: dict[str, Array]) -> tuple[Array, Array]:
+    """Each row's road user, and each road user's earliest row."""
+    # NGSIM gives one id to several vehicles, even at one time. Their frame totals differ.
+    serial = np.unique(values.get("serial", 0), return_inverse=True)[1].ravel()
+    identity = values["id"] * (serial.max(initial=0) + 1) + serial
+    order = np.lexsort((values["x"], values["time"]))
+    _, first, who = np.unique(identity[order], return_index=True, return_inverse=True)
+    first, who[order] = order[first], who.copy()
+    return who, first
+
+
+def _usual(who: Array, code: Array, labels: list[str]) -> Array:
+    """Each road user's most frequent label, since a detector's first guess is its worst."""
+    pairs, counts = np.unique(who * len(labels) + code, return_counts=True)
+    owner, code = np.divmod(pairs, len(labels))
+    spelling = np.argsort(np.argsort(labels))[code]
+    order = np.lexsort((spelling, -counts * np.array([bool(x) for x in labels])[code], owner))
+    return code[order][np.unique(owner[order], return_index=True)[1]]
+
+
+def _label_by_size(length: float, layout: Layout) -> str:
+    """Without the file of classes, only the size tells: inD gives none to those who walk."""
+    if layout is IND and length == 0:
+        return "pedestrian"
+    return "truck" if layout is HIGHD and length > 7 else ""
+
+
+def _require_one_vehicle(data: Data, path: str) -> None:
+    """Rows of several vehicles that are taken for one track lead back and forth between them."""
+    time, x, y = (data.values[role] for role in ("time", "x", "y"))
+    order = np.lexsort((x, time, data.values["day"]))
+    steps = np.diff(x[order] + 1j * y[order])
+    moves = steps[np.abs(steps) > 0]
+    if len(moves) < 3:
+        return
+    # Jitter leads back and forth too, but in steps that are short beside those of driving.
+    reach = np.abs(np.nan_to_num(x - np.nanmedian(x)) + 1j * np.nan_to_num(y - np.nanmedian(y)))
+    least = 2e-5 if data.columns.units["x"] == "deg" else 2.0
+    long = np.abs(moves) > max(least, 1e-3 * np.median(reach))
+    back = long[1:] & long[:-1] & ((moves[1:] * moves[:-1].conj()).real < 0)
+    if back.mean() > 0.4 or np.mean((np.diff(time[order]) == 0) & (np.abs(steps) > least)) > 0.3:
+        shown = ", ".join(heading[:30] for heading in data.columns.headings[:30])
+        raise InputError(
+            f"{path}: the rows seem to be those of several vehicles, and no column 'id' is among: "
+            f"{shown}. Name it in world.table.id, or set that to none for one vehicle"
         )
 
 
-def _seconds(
-    values: dict[str, Array], path: str, columns: Columns, table: TableSettings, rate: float
-) -> tuple[Array, str]:
-    time, heading = values["time"], columns.headings[columns.index["time"]]
-    if table.frame_rate and table.time_unit != "auto":
-        raise InputError("world.table: give either frame_rate or time_unit, not both")
-    if table.time_unit == "auto":
-        rate = table.frame_rate or (rate or columns.layout.frame_rate) * columns.counts_frames
-        if rate:
-            return time / rate, f"{rate:g} frames a second"
-        if columns.counts_frames:
-            raise InputError(f"{path}: '{heading}' counts frames; set world.table.frame_rate")
-        if "frame" in values and _lost_milliseconds(values):
-            return values["frame"] / 10, f"10 frames a second, since {heading} does not count ms"
-    stated = columns.units["time"]
-    if ":" in stated or "-" in stated or stated.lower() == "utc":
-        stated = ""
-    unit = table.time_unit if table.time_unit != "auto" else stated or columns.layout.time_unit
-    if unit not in TIME_UNITS:
-        raise InputError(f"{path}: '{heading}' has an unknown unit; set world.table.time_unit")
-    start = time[np.isfinite(time)].min(initial=np.inf)
-    return (time - (start if start < np.inf else 0)) * TIME_UNITS[unit], f"times in {unit}"
+def _is_mirrored(layout: Layout, measures: Measures, world: WorldSettings) -> bool:
+    return layout.mirrored or (world.table.handedness == "left" and not measures.origin)
 
 
-def _lost_milliseconds(values: dict[str, Array]) -> bool:
-    """Whether NGSIM's clock all but stands still, as after a spreadsheet wrote 1.11343E+12."""
-    order = np.lexsort((values["frame"], values["id"]))
-    ids, frames, times = (np.diff(values[role][order]) for role in ("id", "frame", "time"))
-    steps = times[(ids == 0) & (frames > 0)]
-    return bool(2 * np.sum(np.abs(steps) < 10) > len(steps))
+def _pose(data: Data, measures: Measures, world: WorldSettings) -> Array:
+    layout, x, y = data.columns.layout, measures.x, measures.y
+    yaw = layout.yaw[0] + layout.yaw[1] * data.values.get("yaw", np.full(len(x), np.nan))
+    if layout.anchor == "corner":
+        x, y = x + measures.length / 2, y + measures.width / 2
+    return np.column_stack((x, -y, -yaw) if _is_mirrored(layout, measures, world) else (x, y, yaw))
 
 
-def _length_unit(role: str, path: str, columns: Columns, table: TableSettings) -> str:
-    if table.length_unit != "auto":
-        return table.length_unit
-    unit = columns.units[role] or columns.layout.length_unit
-    if unit not in LENGTH_UNITS:
-        raise InputError(
-            f"{path}: '{columns.headings[columns.index[role]]}' is in '{unit}', not in one of "
-            f"{', '.join(LENGTH_UNITS)}; convert it, or set world.table.length_unit"
-        )
-    return unit
+def _note(measures: Measures, layout: Layout, world: WorldSettings) -> str:
+    mirrored = "; y mirrored" * _is_mirrored(layout, measures, world)
+    return f"{measures.note}; {_ANCHORS[layout.anchor]}{mirrored}"
 
 
-def _bodies(labels: list[str], length: Array, width: Array, columns: Columns) -> Array:
-    layout = columns.layout
-    labels = [layout.classes.get(label, label) for label in labels]
-    # Without the file of classes, only the size tells: inD gives none to those who walk or cycle.
-    for i, label in enumerate(labels):
-        if not label and layout is IND and length[i] == 0:
-            labels[i] = "pedestrian"
-        elif not label and layout is HIGHD and length[i] > 7:
-            labels[i] = "truck"
-    body = np.array([(sumo_body if layout is FCD else body_of)(x) for x in labels]).reshape(-1, 4)
-    for column, size in ((1, length), (2, width)):
-        body[:, column] = np.where((size > 0) & (size < _LONGEST), size, body[:, column])
-    return body
-
-
-def _read_sidecars(path: str) -> tuple[float, dict[str, str], list[str]]:
-    """The frame rate and classes from NN_recordingMeta.csv and NN_tracksMeta.csv, if present."""
-    file = Path(path)
-    prefix = file.stem.lower().removesuffix("tracks")
-    rate, classes, read = 0.0, {}, []
-    for other in sorted(file.parent.glob("*[mM][eE][tT][aA].[cC][sS][vV]")):
-        if other.stem.lower() == f"{prefix}recordingmeta":
-            (cells,) = _small_table(other, "framerate")
-            try:
-                rate = float(parse_numbers(cells[:1], decimal_mark(cells) or ".")[0])
-            except (CellError, IndexError):
-                rate = 0.0
-            if not 0 < rate < np.inf:
-                raise InputError(f"{other}: frameRate is not a positive number")
-        elif other.stem.lower() == f"{prefix}tracksmeta":
-            ids, kinds = _small_table(other, "id trackid", "class")
-            classes = dict(zip(_tidy(ids), kinds, strict=True))
-        else:
-            continue
-        read.append(other.name)
-    return rate, classes, read
-
-
-def _small_table(path: Path, *wanted: str) -> list[list[str]]:
-    lines = list(lines_of(read_text(path, 100 * MEGABYTE), str(path)))
-    for at, line in enumerate(lines[:20]):
-        for delimiter in DELIMITERS:
-            keys = [key(cell) for cell in split(line, delimiter)]
-            found = [[i for i, k in enumerate(keys) if k in names.split()] for names in wanted]
-            if all(found):
-                rows = [split(line, delimiter) for line in lines[at + 1 :]]
-                rows = [row for row in rows if any(row) and len(row) > max(map(min, found))]
-                return [[row[columns[0]] for row in rows] for columns in found]
-    raise InputError(f"{path}: has no column '{wanted[-1]}'")
+def _sumo_rows(data: Data, world: WorldSettings, mapping: str) -> Rows:
+    element = fcd.sort_table_rows(data)
+    _keep_named(data, world.file)
+    values = data.values
+    who = values["id"].astype(np.int64) * len(fcd.ELEMENTS) + element
+    nobody = np.zeros(len(who), bool)
+    measures = Converter(data, who, nobody, world).convert(0.0, nobody)
+    samples = fcd.Samples(
+        element=element,
+        id=values["id"],
+        ids=data.labels["id"],
+        type=values.get("kind", np.zeros(len(who), int)),
+        types=data.labels.get("kind", [""]),
+        lane=values.get("lane", np.zeros(len(who), int)),
+        time=measures.time,
+        pose=_pose(data, measures, world),
+        z=measures.z,
+        speed=values.get("speed", np.full(len(who), np.nan)),
+        origin=measures.origin,
+    )
+    rows = fcd.rows_of_samples(samples, world, FCD.name)
+    rows.notes = [mapping, _note(measures, FCD, world)]
+    rows.remarks += measures.remarks
+    rows.dropped += data.dropped
+    return rows
