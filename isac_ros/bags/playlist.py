@@ -48,15 +48,19 @@ class Playlist:
 
         An empty message stands in for one that the bag lacks, so that no node waits for it.
         """
+        before = -(2**63)
         for batch in self._by_stamp():
             messages, batch.messages = batch.messages, []
             for port in self._ports.values():
                 found = [data for owner, data in messages if owner is port]
-                if port.awaited and (not found or stamp_of(found[-1]) != batch.stamp):
+                slot = port.slot
+                due = not 0 < slot <= batch.stamp or batch.stamp // slot != before // slot
+                if port.awaited and due and (not found or stamp_of(found[-1]) != batch.stamp):
                     found.append(encode(port.kind(stamp=batch.stamp)))
-                    if port in self._regular:
+                    if port in self._regular or (port.slot and port in self._recorded):
                         self._count("missing", port)
                 batch.messages += [(port, data) for data in found]
+            before = batch.stamp
             yield batch
 
     def _by_stamp(self) -> Iterator[Batch]:

@@ -29,7 +29,7 @@ class Illuminator:
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
         self._site = Site(station)
         self._budget = Budget(scenario)
-        self._period = nanoseconds(scenario.frame_period)
+        self._period = nanoseconds(scenario.frame_period) * scenario.scan_frames
         self._share = scenario.scan_tracker.wide_share
 
     def step(self, states: Array, stamp: int, valid_at: int) -> Beams:

@@ -10,12 +10,13 @@ from isac_ros.common.cdr import serialised_size
 from isac_ros.common.numerics import kernel
 from isac_ros.evaluation.gospa import gospa
 from isac_ros.evaluation.observation import Observation
-from isac_ros.frames import Array, Links, Tracks, Vehicles, nanoseconds
+from isac_ros.frames import SECOND, Array, Links, Tracks, Vehicles, nanoseconds
 from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
 from isac_ros.tracking.coverage import covered
 
 _PING_PONG = nanoseconds(1.0)
+_NOBODY = Tracks().state
 _ON_A_VEHICLE = 1.0
 """m within which a track lies on a vehicle."""
 
@@ -108,11 +109,15 @@ def _scored(seen: Observation, vehicles: Vehicles) -> tuple[Array, list[Array]]:
     def current(frames: list[Tracks]) -> Tracks:
         return frames[-1] if frames and frames[-1].stamp == seen.stamp else Tracks()
 
+    def predicted(frames: list[Tracks]) -> Array:
+        state, age = (frames[-1].state, seen.stamp - frames[-1].stamp) if frames else (_NOBODY, 0)
+        return state[:, :2] + age / SECOND * state[:, 2:4] if age else state
+
     if seen.fused is not None:
-        return vehicles.position, [current(seen.fused).state] * len(stations)
+        return vehicles.position, [predicted(seen.fused)] * len(stations)
     for topic in ("scene", "targets"):
         if topic in stations[0]:
-            return vehicles.position, [current(frames[topic]).state for frames in stations]
+            return vehicles.position, [predicted(frames[topic]) for frames in stations]
     tracks = [current(frames["tracks"]) for frames in stations]
     served = np.concatenate([each.state.compress(each.serving, 0) for each in tracks])
     return vehicles.position.compress(vehicles.is_user, 0), [served] * len(stations)

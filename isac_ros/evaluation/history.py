@@ -102,8 +102,10 @@ class History:
         self._frames += 1
         if (self._frames - 1) % self._stride == 0:
             with np.errstate(invalid="ignore", over="ignore"):
-                self._add_scene(seen)
+                if seen.may_be_drawn():
+                    self._add_scene(seen)
                 self._end_span()
+            self._scenes += 1
             overdue = time.monotonic() - self._flushed_at > _FLUSH_AFTER
             if overdue or self._scenes % _FLUSH_SCENES == 0:
                 self._flush({"figures": self._figures()})
@@ -133,7 +135,6 @@ class History:
         if seen.fused:
             scene["fused"] = [seen.fused[-1].id.tolist(), _columns(*_ellipses(seen.fused[-1]))]
         self._note("scene", **scene)
-        self._scenes += 1
 
     def _add_map(self, station: str, picture: Any) -> None:
         now, power = self._elapsed / SECOND, picture.power_db

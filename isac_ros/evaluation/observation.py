@@ -1,5 +1,6 @@
 """One frame of a run, as the monitor sees it."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -44,6 +45,14 @@ class Observation:
     links: Links | None = None
     fused: list[Tracks] | None = None
     """What came from the fusion node; None if there is no such node."""
+    shed: Counter[str] | None = None
+    """While the monitor is behind, where it counts what it leaves out."""
+
+    def may_be_drawn(self) -> bool:
+        """Asked before a picture is made. Under overload, pictures make way for the scores."""
+        if self.shed is not None:
+            self.shed["shed_view"] += 1
+        return self.shed is None
 
     @cached_property
     def track_errors(self) -> tuple[list[str], Array]:

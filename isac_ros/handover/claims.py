@@ -89,7 +89,8 @@ class Serving:
         self._numbers = [everyone.index(each) for each in self._names]
         self._me = self._numbers[_ME]
         self._views = np.array([Site(scenario.station(each)).pose for each in self._names])
-        self._period = nanoseconds(scenario.frame_period)
+        self._period = nanoseconds(scenario.frame_period) * scenario.scan_frames
+        """Between two steps."""
         self._timeout = max(nanoseconds(settings.timeout), 3 * self._period)
         self._hysteresis = settings.hysteresis_db
         policy = plugins.load("handover.policy", settings.policy)

@@ -48,7 +48,7 @@ class Markers:
         if time.monotonic() - self._drawn_at < _INTERVAL:
             return
         self._drawn_at = time.monotonic()
-        if self._publisher.get_subscription_count():
+        if self._publisher.get_subscription_count() and seen.may_be_drawn():
             self._publisher.publish(draw(seen, self._sites))
 
 

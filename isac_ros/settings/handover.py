@@ -23,7 +23,7 @@ class SceneSettings(Settings):
     detection_probability: float = Field(default=0.95, gt=0, lt=1)
     """Chance of an echo in the scan from a vehicle in coverage, as the tracker assumes it."""
     survival: float = Field(default=0.999, gt=0, lt=1)
-    """Chance that a vehicle still exists one frame later."""
+    """Chance that a vehicle still exists one scan later."""
     births: Positive = 0.01
     """Unknown vehicles that are expected in one scan."""
     birth_speed: Positive = 20.0
@@ -40,4 +40,4 @@ class HandoverSettings(SceneSettings):
     hysteresis_db: float = Field(default=1.0, ge=0, le=100)
     """How much less free-space loss another station must offer a user to be given it."""
     timeout: float = Field(default=0.1, gt=0, le=10)
-    """Silence after which a neighbour has failed, s. At least three frames; longer under loss."""
+    """Silence after which a neighbour has failed, s. At least three scans; longer under loss."""

@@ -104,6 +104,11 @@ class Scenario(Settings):
             return self.access.feedback_frames
         return self.identity.feedback_frames * (self.tracker.algorithm.lower() == "identity")
 
+    @property
+    def scan_frames(self) -> int:
+        """``sensing.scan_period`` in frames."""
+        return max(int(self.sensing.scan_period / self.frame_period + 1e-6), 1)
+
     def station(self, name: str) -> StationSettings:
         """The station of that name. Raises KeyError."""
         return {station.name: station for station in self.stations}[name]

@@ -21,6 +21,9 @@ class SensingSettings(Settings):
     """Noise when it is fixed: range in m, range rate in m/s, angle in rad."""
     surveillance: bool = True
     """Also scan every vehicle, sending from one element, and publish the echoes on `scan`."""
+    scan_period: float = Field(default=0.0, ge=0, le=0.5)
+    """Time between wide scans, and between the steps of the handover node, s. It is rounded down
+    to whole frames; 0 for every frame."""
     dwell: float = Field(default=0.002, gt=0, le=1)
     """Coherent time of one measurement, s. The matched filter gains bandwidth times dwell."""
     false_alarm_probability: float = Field(default=1e-6, gt=0, le=0.1)

@@ -1,21 +1,30 @@
 """The handover node: users pass between stations, and neighbours track every vehicle together."""
 
+from collections import defaultdict
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from isac_ros.frames import AZIMUTH, CONE, SECOND, Array, Backhaul, Frame, Roles, Tracks
+from isac_ros.common.numerics import kernel
+from isac_ros.frames import AZIMUTH, CONE, SECOND, Access, Array, Backhaul, Frame, Roles, Tracks
 from isac_ros.handover.backhaul import Channel
 from isac_ros.handover.claims import SURVEY_VARIANCE, Serving
+from isac_ros.handover.roles import askers
 from isac_ros.handover.sharing import Peer, as_tracks, build_tracker
 from isac_ros.handover.wire import is_sound
 from isac_ros.radio.site import Site, neighbours
 from isac_ros.stages.base import Outbox, Stage
-from isac_ros.stages.checks import clean_detections, clean_tracks
+from isac_ros.stages.checks import clean_access, clean_detections, clean_tracks
 from isac_ros.stages.synchroniser import Inbox
+from isac_ros.topology.rates import Slots
 from isac_ros.tracking.assignment.matching import match
+from isac_ros.tracking.gaussians import copy_gaussian
+from isac_ros.tracking.motion import from_fixes
 
 _FURTHEST_CLAIM = 600 * SECOND
+_FIX_EXISTENCE = 0.99
+"""Of a vehicle that is known by its uplink fix alone."""
 
 
 class HandoverStage(Stage):
@@ -37,12 +46,43 @@ class HandoverStage(Stage):
         if "scene" in outputs:
             site, *sites = (Site(scenario.station(each)) for each in (name, *others))
             tracker = build_tracker(settings, [site], scenario.sensing.max_speed, scenario.seed)
-            self._peer = Peer(tracker, settings.mode, site, sites, scenario.frame_period)
+            period = scenario.frame_period * scenario.scan_frames
+            self._peer = Peer(tracker, settings.mode, site, sites, period)
+        self._slots = Slots(scenario)
+        self._waiting: dict[str, list[Any]] = defaultdict(list)
+        """By topic, what has come since the last slot began."""
 
     def step(self, inbox: Inbox) -> Outbox:
         """See ``Stage``."""
-        now, name = inbox.stamp, self.spec.station
+        if not self._slots.length:
+            return self._exchange(inbox["tracks"][0], inbox, [])
+        for topic, frames in inbox.items():
+            if frames and topic != "tracks":
+                self._waiting[topic] += frames
+        fixes = [access for access in inbox["access"] if access.user]
+        if self._slots.is_due(inbox.stamp):
+            waiting, self._waiting = self._waiting, defaultdict(list)
+            return self._exchange(inbox["tracks"][0], waiting, fixes)
+        if not fixes or self._peer is None:
+            return {}
         tracks = clean_tracks(inbox["tracks"][0], self.dropped)
+        scene = self._scene(self._peer, fixes, inbox.stamp)
+        self._name_users(scene, tracks, tracks.user, tracks.state, tracks.covariance)
+        return {"scene": scene}
+
+    def _scene(self, peer: Peer, fixes: list[Access], now: int) -> Tracks:
+        """A user's first fix tells of its vehicle long before two slow scans would."""
+        for access in fixes:
+            access = clean_access(access, self.dropped)
+            if rows := [access.user.index(user) for user in askers(access)]:
+                mean, covariance = from_fixes(access)
+                existence = np.full(len(rows), _FIX_EXISTENCE)
+                peer.tracker.adopt(access.stamp, existence, mean[rows], covariance[rows])
+        return as_tracks(peer.tracker.declared(now), now)
+
+    def _exchange(self, tracks: Tracks, inbox: dict[str, list[Any]], fixes: list[Access]) -> Outbox:
+        """The work of one slot."""
+        now, name, tracks = tracks.stamp, self.spec.station, clean_tracks(tracks, self.dropped)
         arrived = {
             other: channel.carry(filter(self._is_sound, inbox[f"{other}/backhaul/{name}"]), now)
             for other, channel in self._channels.items()
@@ -53,7 +93,7 @@ class HandoverStage(Stage):
             self._peer.merge(arrived)
             for scan in inbox["scan"]:
                 outgoing = self._peer.scan(clean_detections(scan, self.dropped), now)
-            scene = as_tracks(self._peer.tracker.declared(now), now)
+            scene = self._scene(self._peer, fixes, now)
         outgoing = outgoing or {other: Backhaul(stamp=now) for other in self._channels}
         outbox: dict[str, Frame] = {}
         users = tracks.user, tracks.state, tracks.covariance
@@ -64,9 +104,26 @@ class HandoverStage(Stage):
                 _sharpen(roles, scene)
         outbox |= {f"backhaul/{other}": message for other, message in outgoing.items()}
         if scene is not None:
-            _name_users(scene, tracks, *users)
+            self._name_users(scene, tracks, *users)
             outbox["scene"] = scene
         return outbox
+
+    def _name_users(
+        self, scene: Tracks, tracks: Tracks, users: list[str], mean: Array, covariance: Array
+    ) -> None:
+        """Give each user's name to the vehicle that lies where its first estimate does."""
+        names, rows = _first_rows(tuple(users))
+        known = scene.state, scene.covariance, scene.existence
+        found = match(mean.take(rows, 0), covariance.take(rows, 0), *known, SURVEY_VARIANCE)
+        served, serving, vehicles = tracks.serving.tolist(), scene.serving.tolist(), {}
+        for user, row, vehicle in zip(names, rows.tolist(), found.tolist(), strict=True):
+            if vehicle >= 0:
+                scene.user[vehicle], serving[vehicle] = user, row < len(served) and served[row]
+                vehicles[user] = vehicle
+        scene.serving = np.array(serving, bool)
+        if self._slots.length:  # Beams have then measured a user more often than the scan.
+            rows = np.array([vehicles.get(user, -1) for user in users], np.int64)
+            _take_tighter(scene.state, scene.covariance, rows, mean, covariance)
 
     def _is_sound(self, message: Backhaul) -> bool:
         sound = message.angle_type in (CONE, AZIMUTH) and "" not in message.user
@@ -88,18 +145,12 @@ def _sharpen(roles: Roles, scene: Tracks) -> None:
             roles.state[fix], roles.covariance[fix] = scene.state[row, :4], own
 
 
-def _name_users(
-    scene: Tracks, tracks: Tracks, users: list[str], mean: Array, covariance: Array
-) -> None:
-    """Give each user's name to the vehicle that lies where its first estimate does."""
-    names, rows = _first_rows(tuple(users))
-    known = scene.state, scene.covariance, scene.existence
-    found = match(mean.take(rows, 0), covariance.take(rows, 0), *known, SURVEY_VARIANCE)
-    served, serving = tracks.serving.tolist(), scene.serving.tolist()
-    for user, row, vehicle in zip(names, rows.tolist(), found.tolist(), strict=True):
-        if vehicle >= 0:
-            scene.user[vehicle], serving[vehicle] = user, row < len(served) and served[row]
-    scene.serving = np.array(serving, bool)
+@kernel("f8[:,:], f8[:,:,:], i8[:], f8[:,:], f8[:,:,:]")
+def _take_tighter(state: Array, spread: Array, rows: Array, mean: Array, covariance: Array) -> None:
+    """Overwrite each of these rows, or with -1 none, by an estimate of lower total variance."""
+    for n, row in enumerate(rows):
+        if row >= 0 and np.trace(covariance[n, :4, :4]) < np.trace(spread[row, :4, :4]):
+            copy_gaussian(mean[n, :4], covariance[n], state[row], spread[row])
 
 
 @lru_cache(maxsize=256)

@@ -8,13 +8,14 @@ import numpy as np
 from isac_ros.air.links import Downlink, beam_lifetime
 from isac_ros.evaluation.observation import Observation, StationView
 from isac_ros.evaluation.summary import Summary
-from isac_ros.frames import Beams, Links, Vehicles
+from isac_ros.frames import Beams, Links, Tracks, Vehicles
 from isac_ros.radio.budget import rate
 from isac_ros.settings.scenario import Scenario
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_beams, clean_tracks
 from isac_ros.stages.synchroniser import Inbox
 from isac_ros.topology.graph import NodeSpec
+from isac_ros.topology.rates import slot_length
 
 Observer = Callable[[Observation], None]
 
@@ -44,6 +45,8 @@ class MonitorStage(Stage):
         """Forget the beams. The figures go on adding up over a bag's loops."""
         names = [station.name for station in self.scenario.stations]
         self._recent: dict[str, dict[int, Beams]] = {name: {} for name in names}
+        self._latest: dict[str, Tracks] = {}
+        self._hold = 2 * slot_length(self.scenario)
         self._last_sent: dict[str, Beams | None] = {}
         self._lifetime = beam_lifetime(self.scenario.frame_period)
         self._heard_at: dict[str, dict[int, int]] = {name: {} for name in names}
@@ -52,7 +55,8 @@ class MonitorStage(Stage):
         """See ``Stage``."""
         views = {name: self._view(name, inbox) for name in self._topics}
         seen = Observation(inbox.stamp, inbox[self.spec.inputs[0].topic][0].published, views)
-        seen.fused = inbox.get("scene")
+        seen.fused = self._held("scene", inbox["scene"], inbox.stamp) if "scene" in inbox else None
+        seen.shed = self.dropped if inbox.behind else None
         if "vehicles" in inbox:
             self._score(seen, inbox["vehicles"][0])
         for observer in self.observers:
@@ -63,6 +67,9 @@ class MonitorStage(Stage):
         view = StationView({own: inbox[topic] for own, topic in self._topics[name].items()})
         recent, heard_at, uncounted = self._recent[name], self._heard_at[name], self._uncounted
         view.frames["tracks"] = [clean_tracks(each, uncounted) for each in view.frames["tracks"]]
+        for topic in ("scene", "targets"):
+            if topic in view.frames:
+                view.frames[topic] = self._held(f"{name}/{topic}", view.frames[topic], inbox.stamp)
         measured = "sounding" if "sounding" in view.frames else "detections"
         for detections in view.frames[measured]:
             heard_at[detections.stamp] = detections.published
@@ -85,6 +92,14 @@ class MonitorStage(Stage):
             while len(store) > _KEPT_FRAMES:
                 del store[next(iter(store))]
         return view
+
+    def _held(self, topic: str, frames: list[Tracks], now: int) -> list[Tracks]:
+        """Between two scans, the tracks of the last one stand."""
+        if frames:
+            self._latest[topic] = frames[-1]
+        elif (last := self._latest.get(topic)) and now - last.stamp < self._hold:
+            return [last]
+        return frames
 
     def _score(self, seen: Observation, vehicles: Vehicles) -> None:
         views = seen.stations.values()

@@ -22,7 +22,9 @@ class ScanTrackerStage(Stage):
         targets = self._tracker.step(clean_detections(inbox["scan"][0], self.dropped))
         outbox: dict[str, Frame] = {}
         if self.scenario.scan_tracker.illumination == "predictive":
-            valid_at = inbox.stamp + nanoseconds(self.scenario.frame_period)
+            valid_at = (
+                inbox.stamp + nanoseconds(self.scenario.frame_period) * self.scenario.scan_frames
+            )
             states = self._tracker.forecast(valid_at)
             outbox["illumination"] = self._illuminator.step(states, inbox.stamp, valid_at)
         return {**outbox, "targets": targets}

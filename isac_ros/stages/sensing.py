@@ -4,11 +4,15 @@ from isac_ros.air.echoes import EchoModel
 from isac_ros.air.links import beam_lifetime
 from isac_ros.air.uplink import Uplink
 from isac_ros.beams.illumination import transmit_gain
-from isac_ros.frames import Beams, Frame
+from isac_ros.frames import Beams, Frame, nanoseconds
 from isac_ros.radio.site import neighbours
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_beams
 from isac_ros.stages.synchroniser import Inbox
+from isac_ros.topology.rates import Slots
+
+_LONGEST_GAP = nanoseconds(0.5)
+"""Between two scans of a station that is behind, so that no track coasts for ever."""
 
 
 class SensingStage(Stage):
@@ -24,6 +28,7 @@ class SensingStage(Stage):
         self._uplink = Uplink(scenario, [scenario.station(each) for each in (name, *others)])
         self._lifetime = beam_lifetime(scenario.frame_period)
         self.conforms = scenario.sensing.level == "measurement"
+        self._slots, self._scanned_at = Slots(scenario), -_LONGEST_GAP
         self._synthesiser = None
         if scenario.sensing.level == "waveform":
             from isac_ros.air.samples import Synthesiser
@@ -40,10 +45,20 @@ class SensingStage(Stage):
         if self._synthesiser is not None:
             return {**outbox, "iq": self._synthesiser.hear(scene, beams)}
         outbox["detections"] = self._echoes.hear_beams(scene, beams)
-        if self.scenario.sensing.surveillance:
-            light = self._in_air("illumination", inbox) if "illumination" in inbox else None
+        light = self._in_air("illumination", inbox) if "illumination" in inbox else None
+        if self.scenario.sensing.surveillance and self._scans(inbox):
             outbox["scan"] = self._echoes.hear_scan(scene, transmit_gain(light, scene.response))
         return outbox
+
+    def _scans(self, inbox: Inbox) -> bool:
+        """Whether to scan in this frame. Under overload the scan makes way for the beams."""
+        if not self._slots.is_due(inbox.stamp):
+            return False
+        if inbox.behind and inbox.stamp - self._scanned_at < _LONGEST_GAP:
+            self.dropped["shed_scan"] += 1
+            return False
+        self._scanned_at = inbox.stamp
+        return True
 
     def _in_air(self, topic: str, inbox: Inbox) -> Beams | None:
         """A station's newest beams; None once they are so old that it must be off the air."""

@@ -1,11 +1,15 @@
 """Gathering the messages that belong to one frame. Time is input, and can be wrong."""
 
+import time
 from collections import Counter, deque
 from collections.abc import Sequence
 from typing import Any
 
 from isac_ros.frames import Frame, nanoseconds
 from isac_ros.topology.graph import Port
+
+_BEHIND = 0.7
+"""Frame periods, beyond its patience, for which a step may wait before it is behind."""
 
 
 class Inbox(dict[str, list[Any]]):
@@ -18,6 +22,8 @@ class Inbox(dict[str, list[Any]]):
     stamp: int
     restarted: bool
     """Whether the clock has jumped back since the last step."""
+    behind: bool
+    """In real time: whether this step comes so late that it should leave out what it can."""
 
 
 class Synchroniser:
@@ -34,6 +40,7 @@ class Synchroniser:
         self._ports = {port.topic: port for port in inputs}
         self._patience = None if patience is None else nanoseconds(patience)
         self._dropped = dropped
+        self._allowed = None if patience is None else nanoseconds(patience + _BEHIND * period)
         # A message this much older than the last is no straggler, but a clock that started anew.
         self._restart = nanoseconds(max(0.25, 2.5 * period))
         self._horizon = nanoseconds(max(1.0, 3 * period))
@@ -78,6 +85,8 @@ class Synchroniser:
         inbox = Inbox({port.topic: self._take(port, frame.stamp) for port in self._others})
         inbox[self._trigger.topic] = [frame]
         inbox.stamp, inbox.restarted = frame.stamp, restarted
+        allowed, sent = self._allowed, frame.published
+        inbox.behind = allowed is not None and 0 < sent < time.time_ns() - allowed
         return inbox
 
     def _stand_in(self, stamp: int) -> None:
@@ -94,10 +103,16 @@ class Synchroniser:
         while self._waiting_for < len(self._others):
             port = self._others[self._waiting_for]
             needed = last if port.previous else stamp
+            if needed and 0 < port.slot < needed and not self._is_prompted(port, stamp):
+                needed -= needed % port.slot
             if port.awaited and needed is not None and self._reached[port.topic] < needed:
                 return False
             self._waiting_for += 1
         return True
+
+    def _is_prompted(self, port: Port, stamp: int) -> bool:
+        fixes: Any = self._queues.get(port.prompted_by, ())
+        return any(access.user and access.stamp == stamp for access, _ in fixes)
 
     def _take(self, port: Port, stamp: int) -> list[Frame]:
         """Remove what belongs to this step. The rest may belong to a later one, or a later loop."""

@@ -81,6 +81,8 @@ class IlluminationStudy(Study):
         """See ``Study``."""
         if settings.duration - _SETTLING < _THEORY_POINTS * settings.frame_period:
             raise InputError("frame_period: it leaves fewer than three frames to score")
+        if settings.scan_frames > 1:
+            raise InputError("sensing.scan_period: this study scans in every frame_period")
         EchoModel(settings, settings.stations[0])
 
     def run(self, settings: IlluminationExperiment, seeds: Sequence[int]) -> list[Trial]:

@@ -23,6 +23,10 @@ class Port:
     """Messages that may queue up before the oldest is dropped."""
     awaited: bool = True
     """For an input: false if it comes only in some frames, so that no step waits for it."""
+    slot: int = 0
+    """ns. If not zero, a message comes only once in this time; see ``isac_ros.topology.rates``."""
+    prompted_by: str = ""
+    """For such an input: an earlier one of uplink fixes, each of which brings a further message."""
 
 
 @dataclass(frozen=True)

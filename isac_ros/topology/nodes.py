@@ -35,6 +35,7 @@ from isac_ros.topology.ports import (
     at_root,
     of,
 )
+from isac_ros.topology.rates import once_a_scan, once_a_slot
 
 _MONITOR_PATIENCE = 0.3
 _FUSION_PATIENCE = 0.1
@@ -61,10 +62,14 @@ def _monitor(scenario: Scenario) -> NodeSpec:
     heard = tuple(of(station.name, port) for station in scenario.stations for port in ports)
     for station in scenario.stations:
         sent = [port for node in _handover(scenario, station.name) for port in node.outputs]
-        heard += tuple(of(station.name, port) for port in sent if port != ROLES)
+        fixes = of(station.name, ACCESS).topic
+        for port in sent:
+            if port.topic != ROLES.topic:
+                prompt = fixes if port.slot and port.topic == SCENE.topic else ""
+                heard += (replace(of(station.name, port), prompted_by=prompt),)
     for node in _fusion(scenario):
         scans = (replace(port, standby=False) for port in node.inputs)
-        heard += (*(port for port in scans if port not in heard), SCENE)
+        heard += (*(port for port in scans if port not in heard), *node.outputs)
     if not is_led(scenario):
         return NodeSpec("monitor", inputs=heard)
     return NodeSpec("monitor", "", (VEHICLES, *heard), (LINKS,), patience=_MONITOR_PATIENCE)
@@ -75,12 +80,14 @@ def _station(scenario: Scenario, name: str) -> list[NodeSpec]:
         return _beacon_station(scenario, name)
     nodes = [_sensing(scenario, name)] if has_world(scenario) else []
     nodes += _radio(scenario, name)
-    roles = [replace(ROLES, previous=True)] if _peers(scenario, name) else []
+    roles = [once_a_slot(scenario, replace(ROLES, previous=True))] * bool(_peers(scenario, name))
     nodes.append(NodeSpec("tracker", name, (DETECTIONS, ACCESS, *roles), (TRACKS,)))
     nodes.append(NodeSpec("beamformer", name, (TRACKS,), (BEAMS,)))
     nodes += _handover(scenario, name)
     if scenario.scan_tracker.enabled:
-        nodes.append(NodeSpec("scan_tracker", name, (SCAN,), _scan_outputs(scenario)))
+        nodes.append(
+            NodeSpec("scan_tracker", name, (once_a_scan(scenario, SCAN),), _scan_outputs(scenario))
+        )
     return nodes
 
 
@@ -97,9 +104,9 @@ def _beacon_station(scenario: Scenario, name: str) -> list[NodeSpec]:
 def _sensing(scenario: Scenario, name: str) -> NodeSpec:
     # A user asks for access only if no station serves it, so the neighbours' beams matter too.
     others = [of(other, BEAMS, previous=True) for other in neighbours(scenario.stations)[name]]
-    steered = ILLUMINATION in _scan_outputs(scenario)
-    own = [replace(port, previous=True) for port in (BEAMS, *[ILLUMINATION] * steered)]
-    echoes = (DETECTIONS, *[SCAN] * scenario.sensing.surveillance)
+    steered = [port for port in _scan_outputs(scenario) if port.topic == ILLUMINATION.topic]
+    own = [replace(port, previous=True) for port in (BEAMS, *steered)]
+    echoes = (DETECTIONS, *[once_a_scan(scenario, SCAN)] * scenario.sensing.surveillance)
     return NodeSpec(
         "sensing",
         name,
@@ -142,7 +149,8 @@ def _scan_outputs(scenario: Scenario) -> tuple[Port, ...]:
         raise InputError("scan_tracker.enabled: it needs sensing.surveillance, and no beacons")
     if settings.illumination == "predictive" and scenario.sensing.level == "waveform":
         raise InputError("scan_tracker.illumination: the waveform level's scan is always 'uniform'")
-    return (ILLUMINATION, TARGETS) if settings.illumination == "predictive" else (TARGETS,)
+    ports = (ILLUMINATION, TARGETS) if settings.illumination == "predictive" else (TARGETS,)
+    return tuple(once_a_scan(scenario, port) for port in ports)
 
 
 def _peers(scenario: Scenario, name: str) -> list[str]:
@@ -160,20 +168,24 @@ def _shares_scene(scenario: Scenario) -> bool:
 def _handover(scenario: Scenario, name: str) -> list[NodeSpec]:
     peers = _peers(scenario, name)
     heard = [of(other, Port(f"backhaul/{name}", Backhaul), previous=True) for other in peers]
+    heard = [once_a_slot(scenario, port) for port in heard]
+    tracks_all = _shares_scene(scenario) and scenario.handover.mode != "centralized"
     inputs, outputs = [TRACKS], []
-    if peers:
+    if peers or (tracks_all and scenario.scan_frames > 1):
         inputs += [ACCESS, *heard]
+    if peers:
         outputs += [ROLES, *(Port(f"backhaul/{other}", Backhaul) for other in peers)]
-    if _shares_scene(scenario) and scenario.handover.mode != "centralized":
-        inputs.append(SCAN)
+    if tracks_all:
+        inputs.append(once_a_scan(scenario, SCAN))
         outputs.append(SCENE)
-    ports = tuple(inputs), tuple(outputs), at_root(*heard)
+    ports = tuple(inputs), tuple(once_a_slot(scenario, port) for port in outputs), at_root(*heard)
     return [NodeSpec("handover", name, *ports, patience=scenario.frame_period)] if outputs else []
 
 
 def _fusion(scenario: Scenario) -> list[NodeSpec]:
     if scenario.handover.mode != "centralized" or not _shares_scene(scenario):
         return []
-    scans = tuple(of(each.name, replace(SCAN, standby=True)) for each in scenario.stations)
-    patience = max(_FUSION_PATIENCE, scenario.frame_period)
-    return [NodeSpec("fusion", "", scans, (SCENE,), patience=patience)]
+    scan = once_a_scan(scenario, replace(SCAN, standby=True))
+    scans = tuple(of(each.name, scan) for each in scenario.stations)
+    patience = max(_FUSION_PATIENCE, scenario.frame_period * scenario.scan_frames)
+    return [NodeSpec("fusion", "", scans, (once_a_scan(scenario, SCENE),), patience=patience)]

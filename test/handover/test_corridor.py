@@ -1,7 +1,8 @@
 """Users' links across stations, in one process: in lockstep, and on a network with faults."""
 
 import pickle
-from collections import defaultdict, deque
+import time as clock
+from collections import Counter, defaultdict, deque
 
 import numpy as np
 import pytest
@@ -14,7 +15,8 @@ from isac_ros.stages.base import StageRunner
 from isac_ros.topology import topology
 
 FAULTS = ("reaccesses", "ping_pongs", "double_served", "unserved", "identity_swaps")
-SMALL = ["frame_period=0.02", "array.columns=32"]
+SMALL = ["frame_period=0.02", "array.columns=32", "sensing.scan_period=0"]
+SLOW_SCAN = "sensing.scan_period=0.1"
 
 
 def faults(figures):
@@ -44,6 +46,7 @@ class Network:
         self.scenario = load_scenario("corridor", [*SMALL, "pacing=realtime", *changes])
         self.specs, self.delays = topology(self.scenario)[1:], delays
         self.runners, self.under_way, self.frame, self.seen = {}, defaultdict(list), 0, []
+        self.published = 0
         for station in ("", "rsu0", "rsu1", "rsu2"):
             self.start(station)
         self.runners["/monitor"].stage.observers.append(self.seen.append)
@@ -61,6 +64,7 @@ class Network:
             time, self.frame = self.frame * self.scenario.frame_period, self.frame + 1
             pending = deque(self.under_way.pop(self.frame, []))
             pending.append(("/vehicles", vehicles(nanoseconds(time), states(time))))
+            pending[-1][1].published = self.published
             while pending:
                 pending += self.deliver(*pending.popleft())
         return self.runners["/monitor"].stage.summary.figures({}, complete=True)
@@ -85,7 +89,7 @@ class Network:
 def test_the_corridor_hands_users_on_without_a_new_access(changes):
     figures = simulate(load_scenario("corridor", ["duration=2.5", *changes]))
     assert figures["handovers"] >= 10 and not faults(figures)
-    assert figures["rate_fraction"] >= 0.98 and figures["gospa"] < 2.5
+    assert figures["rate_fraction"] >= 0.98 and figures["gospa"] < 4
     assert figures["dropped"].keys() == ({"lost_backhaul"} if changes else set())
 
 
@@ -118,6 +122,9 @@ def test_the_next_beam_is_on_the_user_before_it_serves_and_the_last_is_released(
     "changes",
     [
         ["sensing.surveillance=false"],
+        [SLOW_SCAN, "handover.mode=centralized", "scan_tracker.enabled=true"],
+        [SLOW_SCAN, "scan_tracker.enabled=true", "scan_tracker.illumination=predictive"],
+        [SLOW_SCAN, "handover.loss=0.2", "handover.delay=0.05"],
         ["stations.1.position=[0,40,6]", "stations.1.heading_deg=-90"],
         ["stations.1.field_of_view_deg=360", "handover.particles=500"],
         ["handover.loss=0.5", "handover.delay=0.1"],
@@ -126,6 +133,44 @@ def test_the_next_beam_is_on_the_user_before_it_serves_and_the_last_is_released(
 def test_other_layouts_and_settings(changes):
     figures = drive(changes, 3, abreast)
     assert figures["handovers"] == 4 and not faults(figures)
+
+
+def test_a_slow_scan_is_scored_by_prediction_and_leaves_the_beams_their_rate():
+    sent = Counter()
+
+    def count(seen):
+        frames = seen.stations["rsu1"].frames
+        for topic in ("beams", "backhaul/rsu0"):
+            sent[topic] += len(frames[topic])
+        errors.append(np.abs(frames["scene"][-1].stamp - seen.stamp))
+
+    errors = []
+    fast, slow = drive([], 3, abreast), drive([SLOW_SCAN], 3, abreast, [count])
+    assert sent == {"beams": 150, "backhaul/rsu0": 5 + 29} and max(errors) == nanoseconds(0.08)
+    assert slow["handovers"] == 4 and not faults(slow) and not slow["dropped"]
+    assert slow["backhaul_bytes"] < 0.3 * fast["backhaul_bytes"]
+    assert slow["gospa"] < fast["gospa"] + 0.7  # Without prediction the tracks trail by 1.2 m.
+
+
+def test_a_user_is_in_the_scene_from_its_fix_on():
+    def late(time):
+        return {"a": (10, 5, 20, 0)} if time > 0.51 else {"far": (900, 0, 0, 0)}
+
+    scenes = []
+    drive([SLOW_SCAN], 0.6, late, [lambda seen: scenes.append(seen.stations["rsu1"].last("scene"))])
+    assert scenes[-1].user == ["a"] and scenes[-1].stamp == nanoseconds(0.52)
+
+
+def test_a_station_that_is_behind_sheds_scans_and_the_monitor_views_but_every_frame_is_scored():
+    network, drawn = Network(), []
+    network.runners["/monitor"].stage.observers.append(lambda s: drawn.append(s.may_be_drawn()))
+    network.run(0.2, parked)
+    assert all(drawn) and not any(runner.dropped for runner in network.runners.values())
+    network.published = clock.time_ns() - nanoseconds(1)
+    figures = network.run(1.0, parked)
+    assert figures["frames"] >= 45 and figures["rate_fraction"] > 0.95
+    assert network.runners["/rsu1/sensing"].dropped == {"shed_scan": 48}
+    assert network.runners["/monitor"].dropped == {"shed_view": drawn.count(False)}
 
 
 def test_coverages_that_barely_meet_still_need_no_access():

@@ -33,7 +33,7 @@ class ScanTracker:
             float(tracker.gate_probability),
             float(tracker.detection_probability),
             float(settings.birth_snr_db),
-            float(longest_coast(settings.max_coast, scenario.frame_period)),
+            float(longest_coast(settings.max_coast, scenario.frame_period * scenario.scan_frames)),
             settings.confirm_frames,
             2.0 * scenario.sensing.max_speed,
         )
