@@ -12,6 +12,7 @@ import numpy as np
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import SECOND, Array, Backhaul, Detections, Tracks, nanoseconds
 from isac_ros.handover.backhaul import Channel
+from isac_ros.handover.echoes import EchoMerger
 from isac_ros.handover.wire import pack, unpack
 from isac_ros.radio.site import Site, depth_and_normal
 from isac_ros.settings.handover import SceneSettings
@@ -56,31 +57,46 @@ class Peer:
     """One station's tracker among its neighbours', which scan every ``period`` seconds."""
 
     def __init__(
-        self, tracker: BpTracker, mode: str, site: Site, others: Sequence[Site], period: float
+        self,
+        tracker: BpTracker,
+        settings: SceneSettings,
+        site: Site,
+        others: Sequence[Site],
+        period: float,
     ) -> None:
         self.tracker = tracker
         self._site, self._others = site, {other.name: other for other in others}
-        self._forwards_echoes = mode == "measurements"
+        self._forwards_echoes = settings.mode == "measurements"
+        self._merger = EchoMerger(site, settings.merged_scans, tracker.acceleration)
         self._views = [other.pose for other in others]
         self._period = period
         self._shared: dict[str, dict[int, int]] = {name: {} for name in self._others}
         """For each neighbour: the labels that it knows too, and when it last had word of them."""
 
     def scan(self, scan: Detections, now: int) -> dict[str, Backhaul]:
-        """Take this station's scan, and return what each neighbour is to hear of it at ``now``."""
+        """Take this station's scan, and return what is new at ``now`` to the neighbours."""
         own = self.tracker.scan(self._site, scan)
         targets = self.tracker.targets
+        known = targets.label, targets.existence, targets.mean, own
+        near = [_near(*known, pose, self._period).tolist() for pose in self._views]
+        echoes = {}
+        if self._forwards_echoes:
+            rows = {label: echo for each in near for _, label, echo, _ in each if echo >= 0}
+            echoes = self._merger.step(scan, targets, rows)
         messages = {}
-        for (name, shared), seen_by in zip(self._shared.items(), self._views, strict=True):
-            messages[name] = message = Backhaul(stamp=now, angle_type=scan.angle_type)
-            near = _near(targets.label, targets.existence, targets.mean, own, seen_by, self._period)
-            self._shared[name], priors, forwarded = _choose(shared, now, near.tolist())
+        for (name, shared), nearby in zip(self._shared.items(), near, strict=True):
+            self._shared[name], priors = _choose(shared, now, nearby, self._merger.due)
+            # An echo of a target that the neighbour does not know might feed some other track.
+            labels = [label for _, label, _, _ in nearby if label in shared and label in echoes]
+            message = Backhaul(stamp=now, angle_type=scan.angle_type)
             if priors:
                 told = self.tracker.extrapolated(np.array(priors), now)
                 estimates = pack(told.mean, told.covariance, np.arange(len(priors)))
                 message.priors = np.column_stack((told.existence, estimates))
-            if forwarded and self._forwards_echoes and scan.stamp == now:
-                message.echoes = np.stack((scan.values[forwarded], scan.variances[forwarded]), 1)
+            if labels and scan.stamp == now:
+                message.echoes = np.array([echoes[label] for label in labels])
+            if priors or len(message.echoes):
+                messages[name] = message
         return messages
 
     def merge(self, messages: Mapping[str, Sequence[Backhaul]]) -> None:
@@ -98,20 +114,18 @@ class Peer:
 
 
 def _choose(
-    before: Mapping[int, int], now: int, near: Sequence[Sequence[int]]
-) -> tuple[dict[int, int], list[int], list[int]]:
-    """Of the targets ``_near`` a neighbour: when it had word of each label, the rows whose priors
-    it gets now, and the echoes of those that it knew ``before``."""
-    shared, priors, echoes = {}, [], []
-    for row, label, echo, coming in near:
+    before: Mapping[int, int], now: int, near: Sequence[Sequence[int]], remind: bool
+) -> tuple[dict[int, int], list[int]]:
+    """Of the targets ``_near`` a neighbour: when it had word of each label, and the rows whose
+    priors it gets now. Reminders wait for a message that is sent anyway."""
+    shared, priors = {}, []
+    for row, label, _, coming in near:
         told = before.get(label)
-        if told is None or (coming and now - told >= _REMINDER):
+        if told is None or (remind and coming and now - told >= _REMINDER):
             priors.append(row)
             told = now
-        if echo >= 0 and label in before:  # or it might feed some other track there
-            echoes.append(echo)
         shared[label] = told
-    return shared, priors, echoes
+    return shared, priors
 
 
 @kernel("i8[:], f8[:], f8[:,:], i8[:], f8[::1], f8")

@@ -12,6 +12,8 @@ class SceneSettings(Settings):
 
     mode: Literal["none", "priors", "measurements", "centralized"] = "measurements"
     """Send nothing; tracks; tracks and their echoes; or every scan to one fusion node."""
+    merged_scans: int = Field(default=1, ge=1, le=100)
+    """Scans whose echoes of one vehicle are merged into one before they are sent."""
     loss: Share = 0.0
     """Share of the messages between stations that are lost, beside any real loss."""
     delay: float = Field(default=0.0, ge=0, le=5)

@@ -47,7 +47,7 @@ class HandoverStage(Stage):
             site, *sites = (Site(scenario.station(each)) for each in (name, *others))
             tracker = build_tracker(settings, [site], scenario.sensing.max_speed, scenario.seed)
             period = scenario.frame_period * scenario.scan_frames
-            self._peer = Peer(tracker, settings.mode, site, sites, period)
+            self._peer = Peer(tracker, settings, site, sites, period)
         self._slots = Slots(scenario)
         self._waiting: dict[str, list[Any]] = defaultdict(list)
         """By topic, what has come since the last slot began."""
@@ -94,7 +94,8 @@ class HandoverStage(Stage):
             for scan in inbox["scan"]:
                 outgoing = self._peer.scan(clean_detections(scan, self.dropped), now)
             scene = self._scene(self._peer, fixes, now)
-        outgoing = outgoing or {other: Backhaul(stamp=now) for other in self._channels}
+        # Even an empty message says that this station lives, and may keep its users.
+        outgoing = {other: outgoing.get(other) or Backhaul(stamp=now) for other in self._channels}
         outbox: dict[str, Frame] = {}
         users = tracks.user, tracks.state, tracks.covariance
         if (serving := self._serving) is not None:

@@ -213,7 +213,7 @@ def _as_peers(
     for name, site in sites.items():
         others = [] if settings.mode == "none" else near[name]
         tracker = build_tracker(settings, [site], MAX_SPEED, seed)
-        peers[name] = Peer(tracker, settings.mode, site, [sites[each] for each in others], 1.0)
+        peers[name] = Peer(tracker, settings, site, [sites[each] for each in others], 1.0)
         channels[name] = {
             o: Channel[Backhaul](settings, seed, (o, name), Counter()) for o in others
         }
@@ -221,7 +221,8 @@ def _as_peers(
         now = step[0].stamp
         sent = {name: peers[name].scan(scan, now) for name, scan in zip(peers, step, strict=True)}
         for name, peer in peers.items():
-            peer.merge({o: way.carry([sent[o][name]], now) for o, way in channels[name].items()})
+            mail = {o: [sent[o][name]] if name in sent[o] else [] for o in channels[name]}
+            peer.merge({o: way.carry(mail[o], now) for o, way in channels[name].items()})
         size = sum(serialised_size(each, name) for name in sent for each in sent[name].values())
         yield [peer.tracker.declared(now).mean for peer in peers.values()], size
 

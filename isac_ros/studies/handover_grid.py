@@ -21,6 +21,8 @@ class GridTracker(PaperTracker):
 
     survival: float = Field(default=0.999, gt=0, lt=1)
     """Chance that a target still exists one step later."""
+    merged_scans: int = Field(default=2, ge=1, le=100)
+    """Scans whose echoes of one vehicle are merged into one before they are sent."""
 
 
 class GridSettings(PairSettings):

@@ -9,8 +9,13 @@ from stonesoup.types.state import State
 
 from isac_ros.errors import InputError
 from isac_ros.evaluation.gospa import gospa
+from isac_ros.frames import AZIMUTH, SECOND, Detections
+from isac_ros.handover.echoes import EchoMerger
+from isac_ros.radio.site import Site
+from isac_ros.settings.radio import StationSettings
 from isac_ros.studies.handover import HandoverStudy, PairSettings
 from isac_ros.studies.handover_grid import HandoverGridStudy
+from isac_ros.tracking.trackers.cooperative.model import Targets
 
 
 @pytest.mark.parametrize("counts", [(1, 1), (3, 5), (6, 2), (7, 7), (2, 0), (0, 3)])
@@ -54,7 +59,30 @@ def test_cooperation_pays_on_the_grid_even_with_loss():
     study = HandoverGridStudy()
     none, both, centre = (means(study, [0, 1], m) for m in ("none", "measurements", "centralized"))
     assert both["gospa"] < 1.25 * centre["gospa"] < none["gospa"] / 2
+    assert both["backhaul_bytes"] < 0.6 * centre["backhaul_bytes"]
     assert both["gospa"] < means(study, [0, 1], "measurements", loss=0.3)["gospa"] < none["gospa"]
+
+
+def test_merged_echoes_are_as_good_as_their_variances_say():
+    site, random = (
+        Site(StationSettings(position=(0, 0, 0), field_of_view_deg=360)),
+        np.random.default_rng(1),
+    )
+    merger, std, errors = EchoMerger(site, 3, 0.0), np.array([1, 1, 0.02]), []
+    for step in range(1500):  # It passes behind the station, where the angle wraps.
+        state = np.array([[8.0 * (step % 3 - 1), -60, 8, 0, 0]])
+        truth = site.observe(site.local(state[:, :2]), state[:, 2:4])
+        heard = truth + std * random.standard_normal(3)
+        scan = Detections.from_columns(
+            heard, std[None] ** 2, stamp=step * SECOND, angle_type=AZIMUTH
+        )
+        one = np.ones(1, np.int64)
+        due = merger.step(scan, Targets(one, np.ones(1), state, np.zeros((1, 5, 5)), one), {1: 0})
+        assert bool(due) == (step % 3 == 2)
+        if due:
+            assert due[1][1] == pytest.approx(std**2 / 3)
+            errors.append(due[1][0] - truth[0])
+    assert np.sqrt(np.mean(np.square(errors), axis=0)) == pytest.approx(std / 3**0.5, rel=0.1)
 
 
 def test_a_layout_that_no_path_fits_is_refused():

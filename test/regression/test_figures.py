@@ -26,6 +26,7 @@ SCENARIOS = {
     "intersection": "intersection duration=2",
     "town04": "town04 duration=1 world.source=sumo",
     "corridor": "corridor duration=2",
+    "corridor, every frame": "corridor duration=2 sensing.scan_period=0",
     "corridor, lossy": "corridor duration=2 handover.loss=0.2 handover.delay=0.05",
     "corridor, centralized": "corridor duration=1 handover.mode=centralized",
     "six_vehicles": "six_vehicles duration=2",
