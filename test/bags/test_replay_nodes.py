@@ -34,7 +34,9 @@ def assert_reproduced(original, replayed, frames):
     before, after = read_frames(original / "bag"), read_frames(replayed / "bag")
     assert any(topic.endswith("/tracks") for topic in after)
     for topic, made in after.items():
-        assert len(made) == frames, topic
+        if topic.endswith(("/tracks", "/beams", "/links")):
+            assert len(made) == frames, topic
+        assert len(made) == len(before[topic]), topic
         assert_same_frames(made, before[topic])
     figures, expected = summary(replayed), summary(original)
     assert figures.pop("dropped") == expected.pop("dropped") == {}

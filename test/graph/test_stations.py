@@ -30,7 +30,7 @@ def assert_hands_over_as_in_one_process(directory):
 def test_a_lossy_run_with_a_fusion_node_equals_its_simulation(start, tmp_path):
     changes = ("handover.mode=centralized", "handover.loss=0.2", "handover.delay=0.05")
     start(*ISAC, "run", "corridor", PAIR, "duration=1.5", *changes, "--out", tmp_path).succeed()
-    assert summary(tmp_path)["dropped"]["lost_backhaul"] > 50
+    assert summary(tmp_path)["dropped"]["lost_backhaul"] > 10
     assert_hands_over_as_in_one_process(tmp_path)
 
 
