@@ -3,6 +3,7 @@ project(isac_ros)
 
 # Each name becomes the executable lib/isac_ros/NAME.
 set(NODES world sensing tracker scan_tracker beamformer handover fusion monitor player recorder live station
+  scheduler beam_manager
   detector admission sigmf_player sigmf_recorder zmq_bridge points_adapter)
 
 option(ISAC_WHEEL "Build the contents of a Python wheel (set by setup.py)" OFF)

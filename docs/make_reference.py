@@ -19,6 +19,7 @@ PAGE = Path(__file__).with_name("reference.md")
 GRAPHS = {
     "One station": ("highway", []),
     "Several stations": ("corridor", []),
+    "5G NR": ("corridor", ["network.model=shared", "network.management=nr"]),
     "With a fusion node": ("corridor", ["handover.mode=centralized"]),
     "Tracking the scan": ("six_vehicles", []),
     "Samples": ("sdr_lab", ["drivers.sigmf.record=lab"]),
@@ -105,6 +106,7 @@ def _settings() -> Iterator[str]:
 
 def _setting(key: str, info: FieldInfo) -> str:
     default: Any = info.get_default(call_default_factory=True)
+    default = "required" if info.is_required() else default
     text = default if isinstance(default, str) and default else json.dumps(default)
     meaning = info.description or ""
     if get_origin(info.annotation) is Literal:

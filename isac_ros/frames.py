@@ -184,6 +184,18 @@ class Tracks(Frame):
 
 
 @dataclass(kw_only=True, eq=False)
+class Extents(Frame):
+    """Estimates of users' bodies and antennas."""
+
+    user: list[str] = texts()
+    body: Array = column(float, 5, rows="user")
+    antenna: Array = column(float, 3, rows="user")
+    motion: Array = column(float, 3, rows="user")
+    covariance: Array = column(float, 6, 6, rows="user")
+    wants_pilot: Array = column(bool, rows="user")
+
+
+@dataclass(kw_only=True, eq=False)
 class Beams(Frame):
     """Weights for the next frame."""
 
@@ -199,6 +211,39 @@ class Beams(Frame):
     path_loss_db: Array = column(float, rows="user")
     doppler_hz: Array = column(float, rows="user")
     codebook_index: Array = column(np.int32, rows="user")
+
+
+@dataclass(kw_only=True, eq=False)
+class Allocation(Frame):
+    """The slots and the power of the next frame."""
+
+    in_map: ClassVar[bool] = False
+
+    valid_at: int = 0
+    duration: Array = column(float)
+    user: list[str] = texts()
+    weights: Array = column(np.complex64, -1, rows="user")
+    beam: Array = column(np.int32)
+    slot: Array = column(np.int32, rows="beam")
+    mcs: Array = column(np.int32, rows="beam")
+    mix: Array = column(np.complex64, -1, rows="beam")
+
+
+@dataclass(kw_only=True, eq=False)
+class Reports(Frame):
+    """What users measured, and told their station."""
+
+    in_map: ClassVar[bool] = False
+
+    allocation_valid_at: int = 0
+    user: list[str] = texts()
+    snr_db: Array = column(float, rows="user")
+    interference_db: Array = column(float, rows="user")
+    blocks_sent: Array = column(np.uint32, rows="user")
+    blocks_lost: Array = column(np.uint32, rows="user")
+    swept: list[str] = texts()
+    best_beam: Array = column(np.int32, 4, rows="swept")
+    best_snr_db: Array = column(float, 4, rows="swept")
 
 
 @dataclass(kw_only=True, eq=False)
@@ -295,6 +340,14 @@ class Links(Frame):
     rate: Array = column(float, rows="user")
     rate_ideal: Array = column(float, rows="user")
     loss_db: Array = column(float, rows="user")
+
+
+@dataclass(kw_only=True, eq=False)
+class Throughput(Frame):
+    """The data that a shared network really delivered."""
+
+    user: list[str] = texts()
+    bits_per_second: Array = column(float, rows="user")
 
 
 @dataclass(kw_only=True, eq=False)

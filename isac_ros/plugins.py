@@ -13,12 +13,20 @@ from isac_ros.errors import InputError
 from isac_ros.settings.scenario import Scenario
 
 BUILT_IN: Mapping[str, Mapping[str, str]] = {
-    "channel.model": {"ideal": "isac_ros.air.channel.ideal:IdealChannel"},
-    "handover.policy": {"distance": "isac_ros.handover.policy:DistancePolicy"},
+    "channel.model": {
+        "ideal": "isac_ros.air.channel.ideal:IdealChannel",
+        "street": "isac_ros.air.channel.street:StreetChannel",
+    },
+    "handover.policy": {
+        "distance": "isac_ros.handover.policy:DistancePolicy",
+        "predictive": "isac_ros.handover.foresight:PredictivePolicy",
+    },
+    "network.scheduler": {"fair": "isac_ros.beams.scheduling:FairScheduler"},
     "tracker.algorithm": {
         "auto": "isac_ros.tracking.trackers.choice:choose_tracker",
         "joint": "isac_ros.tracking.trackers.hypotheses.tracker:JointTracker",
         "imm": "isac_ros.tracking.users:UserTracker",
+        "extended": "isac_ros.tracking.trackers.extended.tracker:ExtendedTracker",
         "identity": "isac_ros.tracking.trackers.identity:IdentityTracker",
     },
     "tracker.motion_models": {

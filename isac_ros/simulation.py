@@ -15,6 +15,7 @@ from isac_ros.stages.base import StageRunner
 from isac_ros.stages.monitor import MonitorStage, Observer
 from isac_ros.topology import has_world, topology
 from isac_ros.topology.listeners import LISTENERS
+from isac_ros.world.buildings import with_buildings
 from isac_ros.world.traffic import open_traffic
 
 __all__ = ["Simulation", "simulate"]
@@ -30,6 +31,7 @@ class Simulation:
             raise InputError("drivers.sigmf.record: the recorder is a node; use isac run")
         if scenario.replay.bag:
             raise InputError("replay.bag: a bag is played over ROS; use isac replay")
+        scenario = with_buildings(scenario)
         world, *specs = (node for node in topology(scenario) if node.executable not in LISTENERS)
         self.listeners: list[Callable[[str, Frame], None]] = []
         """Each is called with the full topic name and the frame of every message."""

@@ -3,7 +3,8 @@
 Each user has its own waveform, so each beam is heard on its own. Every path of the channel
 carries every beam, through the main lobe or a sidelobe. An echo is detected when
 |sqrt(SNR) + n|^2 > -ln(Pfa), with n complex Gaussian of unit power; noise alone passes in each
-resolution cell with the chance Pfa.
+resolution cell with the chance Pfa. Unless the channel is idealised, ``cells`` first limits what
+the receiver can tell apart.
 """
 
 import math
@@ -12,8 +13,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from isac_ros.air.cells import group, resolve
 from isac_ros.air.propagation import Propagation
-from isac_ros.air.threshold import Receiver, detect
+from isac_ros.air.responses import responses
+from isac_ros.air.threshold import Receiver, detect, every_pair
 from isac_ros.common.numerics import FrameRandom, kernel
 from isac_ros.errors import InputError
 from isac_ros.frames import CONE, Array, Beams, Detections, Vehicles
@@ -42,19 +45,21 @@ class Scene:
     """(K, E)."""
     amplitude: Array
     """(K,) over the noise, after the matched filter and without any array gain."""
+    cells: tuple[Array, Array] | None = None
+    """From ``cells.group``; None for an ideal receiver."""
 
     @property
     def snr(self) -> Array:
         """(K,) the power of ``amplitude``."""
         return np.abs(self.amplitude) ** 2
 
-    def in_beams(self, beams: Beams) -> Array:
-        """(B, K) ``amplitude`` with the gain of each beam's transmit and receive weights."""
+    def gains(self, beams: Beams) -> Array:
+        """(B, K) the complex gain of each beam's transmit and receive weights."""
         weights, count = np.concatenate([beams.transmit, beams.receive]).conj(), len(beams.user)
-        out = back = weights @ self.response.T.astype(np.complex64)
+        out = back = weights @ self.response.astype(np.complex64, copy=False).T
         if self.response_back is not self.response:
-            back = weights @ self.response_back.T.astype(np.complex64)
-        return out[:count] * back[count:] * self.amplitude
+            back = weights @ self.response_back.astype(np.complex64, copy=False).T
+        return out[:count] * back[count:]
 
 
 class EchoModel:
@@ -69,7 +74,12 @@ class EchoModel:
         floor = np.square(sensing.floor_std if from_snr else sensing.fixed_std)
         cells = resolution(budget.array, scenario.radio.bandwidth_hz, sensing.dwell)
         self._scale = math.sqrt(budget.transmit_snr * budget.processing_gain)
+        self._scan_gain = float(budget.array.size)
+        if scenario.shares_air:
+            time = scenario.network.scan_share * scenario.frame_period * scenario.scan_frames
+            self._scan_gain *= min(time / sensing.dwell, 1.0)
         self.threshold = -math.log(sensing.false_alarm_probability)
+        self._leakage = 10 ** (-scenario.channel.dynamic_range_db / 10) / self.threshold
         height = abs(site.position[2] - site.target_height)
         nearest, farthest = max(height, 0.5), max(math.hypot(site.max_range, height), 0.5)
         limits = nearest, farthest, sensing.max_speed
@@ -94,30 +104,38 @@ class EchoModel:
 
     def scene(self, vehicles: Vehicles) -> Scene:
         """Work out what the beams and the scan of one frame have in common."""
-        paths, ids, array = self._air.echoes(vehicles), [*vehicles.id, ""], self._budget.array
+        paths, ids = self._air.echoes(vehicles), [*vehicles.id, ""]
         truth = self._site.observe(paths.point, np.zeros((len(paths.point), 2)))
         truth[:, 1] = paths.range_rate
         amplitude = (
             paths.gain * (np.abs(paths.range_rate) <= self._receiver.max_speed) * self._scale
         )
-        back = array.response(paths.point)
-        out = back if paths.departure is None else array.response(paths.departure)
+        back = self._response(paths.point)
+        out = back if paths.departure is None else self._response(paths.departure)
         names = [ids[row] for row in paths.vehicle.tolist()]
-        return Scene(vehicles.stamp, names, truth, out, back, amplitude)
+        scene = Scene(vehicles.stamp, names, truth, out, back, amplitude)
+        if not self._air.idealised:
+            scene.cells = group(truth, scene.snr, self._receiver.resolution)
+        return scene
+
+    def _response(self, points: Array) -> Array:
+        array = self._budget.array
+        if self._air.idealised:
+            return array.response(points)
+        return responses(points, array.places, array.wavelength)
 
     def hear_beams(self, scene: Scene, beams: Beams) -> Detections:
         """The echoes of the beams in the air."""
         count = len(beams.user)
-        snr = np.abs(scene.in_beams(beams)) ** 2 if count else np.zeros((0, len(scene.id)))
-        rows, needed = _noise_rows(tuple(beams.user), tuple(scene.id))
+        gains = scene.gains(beams) if count else np.zeros((0, len(scene.id)), np.complex64)
         random = self._beam_noise.at(scene.stamp)
-        draws = random.standard_normal((needed, len(scene.id), 5))
+        echoes = self._echoes(scene, gains, scene.amplitude, random, tuple(beams.user))
         alarms = random.poisson(self.beam_false_alarms, count)
         beam, angle = _NO_BEAMS, _NONE
         if total := sum(alarms.tolist()):
             lobe = self._budget.array.beamwidth / 2
             beam, angle = _in_lobes(alarms, beams.angle, lobe, random.standard_normal(total))
-        detections = self._report(scene, snr, draws, rows, random, beam, angle, 0)
+        detections = self._report(scene, echoes, random, beam, angle, 0)
         detections.beam_labels, detections.beams_valid_at = beams.user, beams.valid_at
         return detections
 
@@ -126,29 +144,47 @@ class EchoModel:
 
         ``illumination`` is the transmit gain at each vehicle; one element alone gives one.
         """
-        snr = scene.snr * (self._budget.array.size * illumination)
+        amplitude = scene.amplitude * np.sqrt(self._scan_gain * illumination)
         random = self._scan_noise.at(scene.stamp)
-        draws = random.standard_normal((1, len(snr), 5))
+        echoes = self._echoes(
+            scene, np.ones((1, len(amplitude)), np.complex64), amplitude, random, None
+        )
         beam, angle, half_view = _NO_BEAMS, _NONE, self._site.half_view
         if count := random.poisson(self.scan_false_alarms):
             beam, angle = np.zeros(count, np.int64), random.uniform(-half_view, half_view, count)
-        return self._report(scene, snr[None], draws, _ONE_ROW, random, beam, angle, -1)
+        return self._report(scene, echoes, random, beam, angle, -1)
+
+    def _echoes(
+        self,
+        scene: Scene,
+        gains: Array,
+        amplitude: Array,
+        random: np.random.Generator,
+        users: tuple[str, ...] | None,
+    ) -> tuple[Array, Array, Array, Array]:
+        """The first arguments of ``detect``, for the (B, K) gains of users' beams or the scan."""
+        if scene.cells is None:
+            rows, needed = (_ONE_ROW, 1) if users is None else _noise_rows(users, tuple(scene.id))
+            draws = random.standard_normal((needed, len(scene.id), 5))
+            return every_pair(scene.truth, np.abs(gains * amplitude) ** 2, draws, rows)
+        carrier = np.exp(scene.truth[:, 0] * (-4j * math.pi / self._budget.wavelength))
+        limits = self._receiver.resolution, self._leakage
+        beam, values, snr = resolve(gains, amplitude * carrier, scene.truth, *scene.cells, *limits)
+        return beam, values, snr, random.standard_normal((len(snr), 5))
 
     def _report(
         self,
         scene: Scene,
-        snr: Array,
-        draws: Array,
-        rows: Array,
+        echoes: tuple[Array, Array, Array, Array],
         random: np.random.Generator,
         false_beam: Array,
         false_angle: Array,
         first_beam: int,
     ) -> Detections:
-        """The echoes of (B, V) SNRs that are detected, and false alarms in these beams."""
+        """Those of the ``_echoes`` that are detected, and false alarms in these beams."""
         uniform = random.random((3, len(false_beam))) if len(false_beam) else _NO_DRAWS
         false = false_beam, false_angle, uniform
-        beam, table = detect(scene.truth, snr, draws, rows, *false, self._receiver, first_beam)
+        beam, table = detect(*echoes, *false, self._receiver, first_beam)
         return Detections(
             stamp=scene.stamp,
             angle_type=self._site.angle_type,

@@ -14,7 +14,7 @@ from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 
 _NO_BEAMS = Beams()
-_DISTANCE, _BEST, _SNR, _BEAMS = range(4)
+_DISTANCE, _BEST, _SNR, _BEAMS, _SHADOW = range(5)
 """What a station notes of each vehicle; all are zero outside its coverage."""
 
 
@@ -36,6 +36,10 @@ class Reception:
     is better than the server, its advantage counts, up to that in free space."""
     servers: Array
     """(U,) how many stations send the user a serving beam."""
+    best_snr: Array
+    """(S, U) under each station's best beam; zero where it does not cover the user."""
+    shadow_db: Array
+    """(U,) lost to obstacles on the way from its server, or without one from the nearest."""
 
 
 def beam_lifetime(frame_period: float) -> int:
@@ -51,11 +55,13 @@ class Downlink:
 
     def receive(self, beams: Sequence[Beams | None], vehicles: Vehicles) -> Reception:
         """Evaluate each station's beams, or None, on the channels of their users."""
-        table = np.zeros((len(beams), 4, len(vehicles.id)))
+        table = np.zeros((len(beams), 5, len(vehicles.id)))
         for station, sent, columns in zip(self.stations, beams, table, strict=True):
             users, sent = station.links(vehicles), sent or _NO_BEAMS
             served = rows_of(sent.user, users.user), sent.serving, sent.transmit
             _enter(users.row, users.distance, users.best_snr, users.response, *served, columns)
+            if users.paths.shadow_db is not None:
+                columns[_SHADOW] = users.paths.shadow_db
         index, *figures = _choose_server(table, self.stations[0].budget.exponent)
         return Reception(index, [vehicles.id[row] for row in index.tolist()], *figures)
 
@@ -71,7 +77,7 @@ def _enter(
     weights: Array,
     columns: Array,
 ) -> None:
-    """Fill one station's (4, V) columns from its users' channels and its B beams."""
+    """Fill one station's (5, V) columns from its users' channels and its B beams."""
     for u in range(len(row)):
         columns[_DISTANCE, row[u]], columns[_BEST, row[u]] = distance[u], best_snr[u]
     for b, u in enumerate(user):
@@ -84,20 +90,23 @@ def _enter(
 
 
 @kernel("f8[:,:,::1], i8")
-def _choose_server(table: Array, exponent: int) -> tuple[Array, Array, Array, Array, Array, Array]:
-    """The arrays of a ``Reception``, from the (S, 4, V) columns of all stations."""
+def _choose_server(table: Array, exponent: int) -> tuple[Array, ...]:
+    """The arrays of a ``Reception``, from the (S, 5, V) columns of all stations."""
     index = np.flatnonzero(table[:, _DISTANCE].sum(axis=0))
     distance, servers = np.empty((len(table), len(index))), np.zeros(len(index), np.int64)
     station, snr, ideal = np.full(len(index), -1), np.zeros(len(index)), np.empty(len(index))
+    best, shadow_db = np.empty_like(distance), np.empty(len(index))
     for u, v in enumerate(index):
         for s in range(len(table)):
+            best[s, u] = table[s, _BEST, v]
             distance[s, u] = table[s, _DISTANCE, v] or np.inf
             servers[u] += int(table[s, _BEAMS, v])
             if table[s, _BEAMS, v] and table[s, _SNR, v] >= snr[u]:
                 station[u], snr[u] = s, table[s, _SNR, v]
         nearest, server = np.argmin(distance[:, u]), station[u]
         ideal[u] = table[nearest, _BEST, v]
+        shadow_db[u] = table[server if server >= 0 else nearest, _SHADOW, v]
         if server >= 0:
             own, nearer = table[server, _BEST, v], distance[server, u] / distance[nearest, u]
             ideal[u] = max(own, min(ideal[u], own * nearer**exponent))
-    return index, distance, station, snr, ideal, servers
+    return index, distance, station, snr, ideal, servers, best, shadow_db

@@ -17,10 +17,10 @@ import numpy as np
 
 from isac_ros import plugins
 from isac_ros.air.channel import Channel, EchoPaths, LinkPaths
-from isac_ros.common.numerics import inner, kernel
+from isac_ros.air.responses import add_wave, leads
+from isac_ros.common.numerics import inner, kernel, summing
 from isac_ros.errors import RunError
 from isac_ros.frames import Array, Vehicles
-from isac_ros.radio.array import respond
 from isac_ros.radio.budget import Budget
 from isac_ros.radio.site import Site, range_of
 from isac_ros.settings.radio import SPEED_OF_LIGHT, StationSettings
@@ -60,7 +60,9 @@ class Propagation:
         self.idealised: bool = getattr(self.channel, "idealised", False)
         self.site, self.budget = Site(station), Budget(scenario)
         self._trusted = plugins.is_built_in("channel.model", model)
-        count = 1 if self.idealised else _TONES
+        self.least_snr = 0.0 if self.idealised else 10 ** (scenario.access.least_snr_db / 10)
+        """A user whose ``best_snr`` is less is not heard."""
+        self.tones = count = 1 if self.idealised else _TONES
         tones = ((np.arange(count) + 0.5) / count - 0.5) * scenario.radio.bandwidth_hz
         self._wavelengths = SPEED_OF_LIGHT / (scenario.radio.carrier_hz + tones)
         self._last: tuple[Vehicles, UserChannels] | None = None
@@ -100,6 +102,7 @@ class Propagation:
         for name, value in fields.items():
             fields[name] = value = np.ascontiguousarray(value, _TYPES.get(name, float))
             shape = (np.size(paths.vehicle), 3)[: 1 + (name in ("point", "departure"))]
+            shape = (vehicles,) if name == "shadow_db" else shape
             if value.shape != shape or not np.isfinite(value).all():
                 raise RunError(f"{where} paths whose {name} is not finite, or not of shape {shape}")
         if ((fields["vehicle"] < first_row) | (fields["vehicle"] >= vehicles)).any():
@@ -107,20 +110,35 @@ class Propagation:
         return type(paths)(**fields)
 
 
+@summing
+def _product(one: Array, other: Array) -> complex:
+    real = imaginary = np.float32(0)
+    for n in range(len(one)):
+        real += one[n].real * other[n].real + one[n].imag * other[n].imag
+        imaginary += one[n].real * other[n].imag - one[n].imag * other[n].real
+    return complex(real, imaginary)
+
+
 @inner
-def _largest_eigenvalue(tones: Array) -> float:
-    """Of the mean of h h^H over (F, E) tones, by power iteration on their Gram matrix."""
-    count = len(tones)
-    gram = np.empty((count, count), np.complex128)
+def _largest_eigenvalue(tones: Array, gram: Array, vectors: Array) -> float:
+    """Of the mean of h h^H over (F, E) tones, by power iteration on their (F, F) Gram matrix."""
+    count, strongest = len(tones), 0
     for i in range(count):
         for j in range(i + 1):
-            gram[i, j] = np.vdot(tones[i], tones[j]) / count
+            gram[i, j] = _product(tones[i], tones[j]) / count
             gram[j, i] = np.conj(gram[i, j])
-    vector, value = gram[:, np.argmax(np.diag(gram).real)].copy(), gram[0, 0].real
-    for _ in range(12 if count > 1 else 0):
-        vector = gram @ (vector / (np.linalg.norm(vector) + 1e-150))
-        value = np.linalg.norm(vector)
-    return max(float(value), 1e-30)
+        strongest = i if gram[i, i].real > gram[strongest, strongest].real else strongest
+    vectors[0], value = 0, 1.0
+    vectors[0, strongest] = 1
+    for step in range(12 if count > 1 else 1):
+        old, new, squared = vectors[step % 2], vectors[1 - step % 2], 0.0
+        for i in range(count):
+            new[i] = 0
+            for j in range(count):
+                new[i] += gram[i, j] * old[j] * (1 / value)
+            squared += new[i].real ** 2 + new[i].imag ** 2
+        value = max(math.sqrt(squared), 1e-30)
+    return value
 
 
 @kernel("i8[::1], i8[:], f8[:,:], c16[::1], f8[:,::1], f8[::1]")
@@ -128,22 +146,22 @@ def _sum_paths(
     rows: Array, vehicle: Array, points: Array, amplitude: Array, places: Array, wavelengths: Array
 ) -> tuple[Array, Array, Array]:
     """``response``, ``best_snr`` and ``strongest`` of the users in these rising rows."""
-    response = np.zeros((len(rows), len(wavelengths), places.shape[1]), np.complex64)
-    strongest, peak = np.ones((len(rows), 3)), np.full(len(rows), -1.0)
-    wave = np.empty(places.shape[1], np.complex64)
+    count, tones, elements = len(rows), len(wavelengths), places.shape[1]
+    parts, lead = np.zeros((count, tones, 2 * elements), np.float32), np.empty(elements, np.float32)
+    strongest, peak, single = np.ones((count, 3)), np.full(count, -1.0), places.astype(np.float32)
     for p in range(len(vehicle)):
         u, point = np.searchsorted(rows, vehicle[p]), (points[p, 0], points[p, 1], points[p, 2])
-        if u == len(rows) or rows[u] != vehicle[p]:
+        if u == count or rows[u] != vehicle[p]:
             continue
         if abs(amplitude[p]) > peak[u]:
             peak[u], strongest[u] = abs(amplitude[p]), point
+        leads(point, single, lead)
         for f, wavelength in enumerate(wavelengths):
-            respond(point, places, wavelength, False, wave)
-            delay = np.exp(-2j * math.pi * range_of(point) / wavelength)
-            scale, total = np.complex64(amplitude[p] * delay), response[u, f]
-            for n in range(len(wave)):
-                total[n] += scale * wave[n]
-    best = np.empty(len(rows))
-    for u in range(len(rows)):
-        best[u] = _largest_eigenvalue(response[u])
+            phase = -2 * math.pi * (range_of(point) / wavelength % 1)
+            delay = complex(math.cos(phase), math.sin(phase))
+            add_wave(lead, wavelength, amplitude[p] * delay, parts[u, f])
+    response, best = parts.view(np.complex64), np.empty(count)
+    gram, vectors = np.empty((tones, tones), np.complex128), np.empty((2, tones), np.complex128)
+    for u in range(count):
+        best[u] = _largest_eigenvalue(response[u], gram, vectors)
     return response, best, strongest

@@ -43,12 +43,33 @@ def _add_noise(values: Array, errors: Array, power: Array, receiver: Receiver) -
     return variance
 
 
-@kernel("f8[:,:], f8[:,:], f8[:,:,::1], i8[::1], i8[::1], f8[::1], f8[:,::1], Receiver, i8")
+@kernel("f8[:,:], f8[:,:], f8[:,:,::1], i8[::1]")
+def every_pair(
+    truth: Array, snr: Array, draws: Array, rows: Array
+) -> tuple[Array, Array, Array, Array]:
+    """The first arguments of ``detect``, if each of B beams hears each of V paths apart.
+
+    ``truth`` is (V, 3) and ``snr`` (B, V). ``rows`` gives each beam its (V, 5) of the ``draws``.
+    """
+    beam, values = np.empty(snr.size, np.int64), np.empty((snr.size, 3))
+    drawn, m = np.empty((snr.size, 5)), 0
+    for b, row in enumerate(rows):
+        for v in range(len(truth)):
+            beam[m] = b
+            for i in range(3):
+                values[m, i] = truth[v, i]
+            for i in range(5):
+                drawn[m, i] = draws[row, v, i]
+            m += 1
+    return beam, values, snr.ravel(), drawn
+
+
+@kernel("i8[::1], f8[:,::1], f8[::1], f8[:,::1], i8[::1], f8[::1], f8[:,::1], Receiver, i8")
 def detect(
+    echo_beam: Array,
     truth: Array,
     snr: Array,
     draws: Array,
-    rows: Array,
     false_beam: Array,
     false_angle: Array,
     uniform: Array,
@@ -57,21 +78,20 @@ def detect(
 ) -> tuple[Array, Array]:
     """The (M,) beams and (7, M) columns of floats of all that passes the threshold.
 
-    Of the (V, 5) standard normal ``draws`` in a beam's row, two add to an echo's amplitude and
-    three are its errors. The (3, F) ``uniform`` draws give each false alarm its power, and spread
+    Of an echo's five standard normal ``draws``, two add to its amplitude and three are its
+    errors. The (3, F) ``uniform`` draws give each false alarm its power, and spread
     them evenly over what the receiver searches.
     """
     most, m, threshold = snr.size + len(false_beam), 0, receiver.threshold
     beam, power = np.empty(most, np.int32), np.empty(most)
     values, errors = np.empty((most, 3)), np.empty((most, 3))
-    for b, row in enumerate(rows):
-        for v in range(snr.shape[1]):
-            real = math.sqrt(snr[b, v]) + draws[row, v, 0] * 0.5**0.5
-            beam[m], power[m] = b, real**2 + draws[row, v, 1] ** 2 * 0.5
-            if power[m] > threshold and snr[b, v] > 0:
-                for i in range(3):
-                    values[m, i], errors[m, i] = truth[v, i], draws[row, v, 2 + i]
-                m += 1
+    for k in range(len(snr)):
+        real = math.sqrt(snr[k]) + draws[k, 0] * 0.5**0.5
+        beam[m], power[m] = echo_beam[k], real**2 + draws[k, 1] ** 2 * 0.5
+        if power[m] > threshold and snr[k] > 0:
+            for i in range(3):
+                values[m, i], errors[m, i] = truth[k, i], draws[k, 2 + i]
+            m += 1
     low, high, speed = receiver.nearest, receiver.farthest, receiver.max_speed
     for f in range(len(false_beam)):
         beam[m], power[m] = false_beam[f], threshold - math.log1p(-uniform[0, f])

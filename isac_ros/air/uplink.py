@@ -1,160 +1,134 @@
-"""The users' side of an uplink access.
+"""The fixes that a station gets from the uplink: at the end of an access, and from pilots."""
 
-A user asks for access when it has no beam, or when its beam has been poor for a while. It turns
-to the nearest station that covers it and is on the air. Every station's sensing follows the users
-it covers by this same rule, and so they agree on whose turn it is without talking.
-
-Served users may also send a fix as feedback, beside their data.
-"""
-
+import math
 from collections.abc import Sequence
-from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from isac_ros.air.links import Downlink
+from isac_ros.air.access import ASKED, KNOWN, PILOT_AT, UNKNOWN, Rules, ask
+from isac_ros.air.links import Downlink, Reception
 from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import FrameRandom, kernel
-from isac_ros.frames import Access, Array, Beams, Vehicles, nanoseconds
-from isac_ros.radio.site import Site
+from isac_ros.frames import Access, Array, Beams, Extents, Vehicles
+from isac_ros.radio.plane import in_plane
+from isac_ros.radio.site import Site, range_of
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 
-_KNOWN, _CALM_UNTIL, _BUSY_UNTIL, _ASKED = range(4)
-"""A user's state: whether it has had a beam or an access, the time before which it does not ask,
-the end of its latest access, and the station that owes it a fix or -1."""
-_UNKNOWN = (0, 0, -1, -1)
-
-
-class _Rules(NamedTuple):
-    """``AccessSettings`` for a kernel. Times are in ns."""
-
-    by_name: Annotated[Array, "i8[::1]"]
-    """The stations in the order of their names."""
-    period: int
-    duration: int
-    patience: int
-    least_share: float
-    retry: bool
+_MOVED = 0.3
+"""The doubt about its range, over that range, of a fix that had to be moved to the plane."""
 
 
 class Uplink:
-    """The accesses that reach the first of ``stations``; the others are its neighbours."""
+    """What reaches the first of ``stations``; the others are its neighbours."""
 
     def __init__(self, scenario: Scenario, stations: Sequence[StationSettings]) -> None:
         self._settings = settings = scenario.access
         self._downlink = Downlink(scenario, stations)
         self._air = self._downlink.stations[0]
-        self._period = nanoseconds(scenario.frame_period)
-        self._rules = _Rules(
-            by_name=np.argsort([each.name for each in stations]),
-            period=self._period,
-            duration=nanoseconds(settings.duration),
-            patience=nanoseconds(settings.patience),
-            least_share=10 ** (-settings.loss_db / 10),
-            retry=settings.retry,
-        )
+        self._rules = Rules.of(scenario, [each.name for each in stations], self._air.least_snr)
         self._random = FrameRandom(scenario.seed, stations[0].name, "access")
         self._ids: list[str] = []
-        self._states = np.zeros((0, len(_UNKNOWN)), np.int64)
+        self._states = np.zeros((0, len(UNKNOWN)), np.int64)
         self._feedback_frames = scenario.feedback_frames
         # Without retries, a user whose one access went to a station out of sight must not ask here.
         self._others = [] if settings.retry else [Site(each) for each in scenario.stations]
 
-    def step(self, vehicles: Vehicles, beams: Sequence[Beams | None]) -> Access:
-        """The fixes of this frame, given each site's beams, or None for one that is off the air."""
+    def step(
+        self, vehicles: Vehicles, beams: Sequence[Beams | None], extents: Extents | None = None
+    ) -> Access:
+        """The fixes of this frame, given each site's beams, or None for one that is off the air.
+
+        ``extents`` are the station's newest, which say whom it asks for a pilot.
+        """
         now, ids = vehicles.stamp, vehicles.id
         if ids != self._ids:
-            self._states = np.vstack((self._states, _UNKNOWN))[rows_of(ids, self._ids)]
+            self._states = np.vstack((self._states, UNKNOWN))[rows_of(ids, self._ids)]
             self._ids = ids
-        reception = self._downlink.receive(beams, vehicles)
-        asking = _ask(
-            self._states,
-            reception.index,
-            reception.station,
-            reception.snr,
-            reception.ideal_snr,
-            reception.distance,
-            np.array([True] + [sent is not None for sent in beams[1:]]),
-            now,
-            self._rules,
-        ).tolist()
+        heard = self._downlink.receive(beams, vehicles)
+        links = heard.station, heard.snr, heard.ideal_snr, heard.distance, heard.best_snr
+        on_air = np.array([True] + [sent is not None for sent in beams[1:]])
+        asking = ask(self._states, heard.index, *links, on_air, now, self._rules).tolist()
         for site in self._others:
-            self._states[site.covers(site.local(vehicles.position)), _KNOWN] = True
-        if not asking and not self._feedback_frames:
-            return Access(stamp=now)
+            self._states[site.covers(site.local(vehicles.position)), KNOWN] = True
         busy = [ids[row] for row in asking]
-        fixed = [row for row in asking if self._states[row, _ASKED] < 0]
-        reporting = []
-        if self._feedback_frames and now // self._period % self._feedback_frames == 0:
-            served = reception.index[reception.station == 0].tolist()
-            reporting = [row for row in served if row not in asking]
-        if not fixed and not reporting:
+        fixed = [row for row in asking if self._states[row, ASKED] < 0]
+        piloting = [row for row in self._pilots(heard, extents, now) if row not in asking]
+        if fixed or piloting:
+            audible = set(heard.index[heard.best_snr[0] >= self._air.least_snr].tolist())
+            fixed, piloting = (
+                [row for row in rows if row in audible] for rows in (fixed, piloting)
+            )
+        if not fixed and not piloting:
             return Access(stamp=now, busy=busy)
-        access = self._fix(vehicles, fixed + reporting, busy)
+        self._states[piloting, PILOT_AT] = now
+        access = self._fix(vehicles, fixed + piloting, busy)
         access.feedback = access.user[len(fixed) :]
         return access
 
+    def _pilots(self, heard: Reception, extents: Extents | None, now: int) -> list[int]:
+        """The rows of the served users whose turn it is, or who are asked and have not answered."""
+        if self._feedback_frames and now // self._rules.period % self._feedback_frames == 0:
+            return list(heard.index[heard.station == 0].tolist())
+        if extents is None or not extents.wants_pilot.any():
+            return []
+        asked = rows_of(extents.user, heard.user)[extents.wants_pilot]
+        asked = asked[asked >= 0]
+        rows = heard.index[asked[heard.station[asked] == 0]]
+        return list(rows[self._states[rows, PILOT_AT] <= extents.stamp].tolist())
+
     def _fix(self, vehicles: Vehicles, rows: list[int], busy: list[str]) -> Access:
         settings, site, users = self._settings, self._air.site, self._air.links(vehicles)
-        offset: Array = (users.strongest[users.row.searchsorted(rows)] @ site.axes.T)[:, :2]
-        bearing = np.arctan2(offset[:, 1], offset[:, 0])
-        across = settings.angle_std * np.maximum(np.hypot(*offset.T), 1.0)
+        own = users.row.searchsorted(rows)
+        draws = self._random.at(vehicles.stamp).standard_normal((len(vehicles.id), 4))[rows]
         root = np.zeros((len(rows), 4, 4))  # the covariance is root root'
-        root[:, :2, 0] = settings.range_std * np.column_stack((np.cos(bearing), np.sin(bearing)))
-        root[:, :2, 1] = across[:, None] * np.column_stack((-np.sin(bearing), np.cos(bearing)))
         root[:, 2, 2] = root[:, 3, 3] = settings.velocity_std
-        draws = self._random.at(vehicles.stamp).standard_normal((len(vehicles.id), 4, 1))[rows]
-        truth = np.hstack((site.position[:2] + offset, vehicles.velocity[rows, :2]))
+        errors = settings.range_std, settings.angle_std
+        if self._air.idealised:
+            place, root[:, :2, :2] = _on_the_ground(users.strongest[own], draws, *errors)
+        else:
+            height, snr = site.position[2] - site.target_height, users.best_snr[own]
+            place, root[:, :2, :2] = _by_one_row(users.strongest[own], draws, *errors, snr, height)
+        root[:, :2] = site.axes[:2, :2] @ root[:, :2]
+        velocity = vehicles.velocity[rows, :2] + settings.velocity_std * draws[:, 2:]
         return Access(
             stamp=vehicles.stamp,
             user=[vehicles.id[row] for row in rows],
-            state=truth + (root @ draws)[..., 0],
+            state=np.hstack((site.position[:2] + place @ site.axes[:2, :2].T, velocity)),
             covariance=root @ root.transpose(0, 2, 1),
             busy=busy,
         )
 
 
-@kernel("i8[:,::1], i8[:], i8[:], f8[:], f8[:], f8[:,:], b1[:], i8, _Rules")
-def _ask(
-    states: Array,
-    index: Array,
-    server: Array,
-    snr: Array,
-    ideal_snr: Array,
-    distance: Array,
-    on_air: Array,
-    now: int,
-    rules: _Rules,
-) -> Array:
-    """Move the (N, 4) states of all vehicles on by one frame, given the arrays of a ``Reception``.
+@kernel("f8[:,::1], f8[:,::1], f8, f8")
+def _on_the_ground(
+    points: Array, draws: Array, range_std: float, angle_std: float
+) -> tuple[Array, Array]:
+    """(n, 2) forward and left of points with noise, and the (n, 2, 2) roots of their covariance."""
+    place, root = points[:, :2].copy(), np.empty((len(points), 2, 2))
+    for n, (forward, left) in enumerate(points[:, :2]):
+        bearing, across = math.atan2(left, forward), angle_std * max(math.hypot(forward, left), 1.0)
+        cos, sin = math.cos(bearing), math.sin(bearing)
+        root[n, 0], root[n, 1] = (range_std * cos, -across * sin), (range_std * sin, across * cos)
+        place[n] += root[n, :, 0] * draws[n, 0] + root[n, :, 1] * draws[n, 1]
+    return place, root
 
-    Returns the rows of the users in an access with station 0. Of those, the ones that are owed no
-    fix any longer get it in this frame.
-    """
-    by_name, period, duration, patience, least_share, retry = rules
-    asking, count = np.empty(len(index), np.int64), 0
-    covered = np.zeros(len(states), np.bool_)
-    for u, row in enumerate(index):
-        state, covered[row] = states[row], True
-        if now >= state[_BUSY_UNTIL] and state[_ASKED] < 0:
-            # A stranger with a beam comes from a neighbour's coverage, and is given time.
-            if snr[u] >= ideal_snr[u] * least_share or (server[u] >= 0 and not state[_KNOWN]):
-                state[_CALM_UNTIL] = now + patience
-            elif not state[_KNOWN] or (retry and now >= state[_CALM_UNTIL]):
-                nearest, state[_ASKED] = np.inf, by_name[0]
-                for s in by_name:  # so that two stations which are equally near agree
-                    if on_air[s] and distance[s, u] < nearest:
-                        nearest, state[_ASKED] = distance[s, u], s
-                state[_BUSY_UNTIL], state[_CALM_UNTIL] = now + duration, now + duration + patience
-            state[_KNOWN] = True
-        if state[_ASKED] == 0 and distance[0, u] < np.inf:
-            asking[count] = row
-            count += 1
-        if now + period >= state[_BUSY_UNTIL]:  # in time for the next frame's beams
-            state[_ASKED] = -1
-    for row in range(len(states)):
-        if retry and not covered[row]:
-            for i, value in enumerate(_UNKNOWN):
-                states[row, i] = value
-    return asking[:count]
+
+@kernel("f8[:,::1], f8[:,::1], f8, f8, f8[::1], f8")
+def _by_one_row(
+    points: Array, draws: Array, range_std: float, angle_std: float, snr: Array, height: float
+) -> tuple[Array, Array]:
+    """The same from a noisy range and cone angle, in the plane ``height`` below the array."""
+    place, root = np.empty((len(points), 2)), np.empty((len(points), 2, 2))
+    for n, point in enumerate(points):
+        distance, faint = range_of((point[0], point[1], point[2])), math.sqrt(1 + 1 / snr[n])
+        angle = math.asin(point[1] / distance) + angle_std * faint * draws[n, 1]
+        distance = abs(distance + range_std * faint * draws[n, 0])
+        circle = math.copysign(distance * math.cos(angle), point[0])
+        ahead, left, slope, _ = in_plane((circle, distance * math.sin(angle), 0.0), height)
+        place[n], squared = (ahead, left), ahead * ahead + height * height
+        distance, circle = range_of((ahead, left, height)), math.sqrt(squared)
+        radial = math.hypot(range_std * faint, _MOVED * distance * (slope[0] == 0)) / distance
+        root[n, 0] = radial * squared / ahead, -angle_std * faint * left * circle / ahead
+        root[n, 1] = radial * left, angle_std * faint * circle
+    return place, root

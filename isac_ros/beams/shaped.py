@@ -1,6 +1,7 @@
 """Beams shaped to the forecast: narrow where it is sure, wide or many-lobed where it is not."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,8 @@ _SURE = 0.2
 """A direction known to this share of the distance from peak to null gets the narrowest beam."""
 _LISTEN = 1.5
 """Weight of one element, which hears all around, added to a shaped receive beam of norm one."""
+_WIDTHS = 6
+"""Tapers that are kept for each doubling of the doubt, where every forecast is one Gaussian."""
 _LEFT, _UP = 1, 2
 
 
@@ -28,6 +31,7 @@ class ShapedBeamformer(PredictiveBeamformer):
         array = scenario.array
         self._phase = 2 * math.pi * array.spacing_wavelengths
         self._sides = [(_LEFT, array.columns), (_UP, array.rows)][: 1 + (array.rows > 1)]
+        self._reuses = scenario.tracks_bodies
         self._edge = 10 ** (-scenario.access.loss_db / 10) if scenario.access.retry else 0.0
 
     def weights(
@@ -45,22 +49,46 @@ class ShapedBeamformer(PredictiveBeamformer):
         for axis, elements in self._sides:
             sure = _SURE * 2 * math.pi / (self._phase * elements)
             unsure, offset, variance = _sines(*forecast, aim, site.pose, axis, sure)
-            if len(unsure):
+            if not len(unsure):
+                continue
+            snr = self.budget.ideal_snr(ranges(aim[unsure]))
+            if len(beam) == len(tracks.id) and self._reuses:
+                variance = variance[np.argsort(tracks.forecast_track)][rows[unsure]]
+                width = np.log2(variance * self._phase**2) * (_WIDTHS / 2)
+                keys = zip(width.round().tolist(), np.log10(snr).round().tolist(), strict=True)
+                tapers = np.array([_for_gaussian(*key, elements, self._edge) for key in keys])
+                sending, listening = tapers[:, 0], tapers[:, 1]
+            else:
                 steps = offset * self._phase, variance * self._phase**2
                 density = tabulate(*steps, weight, beam, len(rows), max(4 * elements, 64))[unsure]
-                snr = self.budget.ideal_snr(ranges(aim[unsure]))
-                taper = best_taper(density, elements, snr, self._edge)
-                transmit = self._tapered(transmit, unsure, axis, taper)
-                taper[:, 0] += _LISTEN * np.exp(1j * np.angle(taper[:, 0]))
-                receive = self._tapered(receive, unsure, axis, taper)
+                sending, listening = _tapers(density, elements, snr, self._edge)
+            transmit = self._tapered(transmit, unsure, axis, sending)
+            receive = self._tapered(receive, unsure, axis, listening)
         return transmit, receive
 
     def _tapered(self, weights: Array, beams: Array, axis: int, taper: Array) -> Array:
         """A copy in which these beams have their tapers, and still the norm one."""
         grid = weights.reshape(len(weights), self.budget.array.rows, -1).copy()
-        taper = taper / np.sqrt(np.mean(np.abs(taper) ** 2, axis=1, keepdims=True))
         grid[beams] *= taper[:, None, :] if axis == _LEFT else taper[:, :, None]
         return grid.reshape(weights.shape)
+
+
+def _tapers(density: Array, elements: int, snr: Array, edge: float) -> tuple[Array, Array]:
+    """(B, N) for sending and for listening, with a mean power of one. See ``best_taper``."""
+    sending = best_taper(density, elements, snr, edge)
+    listening = sending.copy()
+    listening[:, 0] += _LISTEN * np.exp(1j * np.angle(sending[:, 0]))
+    listening /= np.linalg.norm(listening, axis=1, keepdims=True)
+    return sending * math.sqrt(elements), listening * math.sqrt(elements)
+
+
+@lru_cache(maxsize=1024)
+def _for_gaussian(width: float, decades: float, elements: int, edge: float) -> Array:
+    """(2, N) ``_tapers`` for one Gaussian of 2^(width / _WIDTHS) rad, at an SNR of 10^decades."""
+    one, variance = np.zeros(1, np.int64), np.array([4 ** (width / _WIDTHS)])
+    density = tabulate(np.zeros(1), variance, np.ones(1), one, 1, max(4 * elements, 64))
+    tapers = _tapers(density, elements, np.array([10**decades]), edge)
+    return np.concatenate(tapers).astype(np.complex64)
 
 
 @kernel("i8[::1], f8[:], f8[:,:], f8[:,:,:], f8[:,::1], f8[::1], i8, f8")

@@ -37,7 +37,9 @@ class Cooperation:
         """Count one frame."""
         for name, station in seen.stations.items():
             for topic, frames in station.frames.items():
-                if topic.startswith("backhaul/") or (topic == "scan" and seen.fused is not None):
+                if topic.startswith(("backhaul/", "bodies/")) or (
+                    topic == "scan" and seen.fused is not None
+                ):
                     self._counts["bytes"] += sum(serialised_size(each, name) for each in frames)
         if seen.vehicles is None or seen.links is None or seen.reception is None:
             return
@@ -87,12 +89,20 @@ class Cooperation:
         users, errors = seen.track_errors
         swapped = set()
         for row in _astray(errors).tolist():
-            position = vehicles.position[:, :2]
-            track = position[vehicles.id.index(users[row])] + errors[row]
-            if np.hypot(*(position - track).T).min() <= _ON_A_VEHICLE:
+            own = vehicles.id.index(users[row])
+            places = vehicles.position if seen.antennas is None else seen.antennas
+            apart = _distances(places[own, :2] + errors[row], vehicles, seen.antennas is not None)
+            if apart[own] > _ON_A_VEHICLE >= apart.min():
                 swapped.add(users[row])
         self._counts["swaps"] += len(swapped - self._swapped)
         self._swapped = swapped
+
+
+def _distances(place: Array, vehicles: Vehicles, to_bodies: bool) -> Array:
+    """(V,) from a place to each vehicle's centre, or to its box."""
+    offset = ((place - vehicles.position[:, :2]) @ (1, 1j)) * np.exp(-1j * vehicles.yaw)
+    beyond = np.abs((offset.real, offset.imag)) - to_bodies * vehicles.size[:, :2].T / 2
+    return np.hypot(*np.maximum(beyond, 0))
 
 
 @kernel("f8[:,::1]")

@@ -10,7 +10,7 @@ import numpy as np
 from isac_ros.air.links import Reception
 from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import kernel
-from isac_ros.frames import Array, Beams, Links, Tracks, Vehicles
+from isac_ros.frames import Allocation, Array, Beams, Links, Throughput, Tracks, Vehicles
 
 
 @dataclass
@@ -21,6 +21,10 @@ class StationView:
     """What came on each of its topics: one frame each in lockstep, any number in real time."""
     in_air: Beams | None = None
     """The beams that it sent in this frame."""
+    allocation: Allocation | None = None
+    """How it shared them out, in a shared network."""
+    places: Array | None = None
+    """(V, 2) where each vehicle's antenna seems to be from here, if vehicles have bodies."""
     late: bool = False
     """Whether those were meant for an earlier frame."""
     latencies: list[float] = field(default_factory=list)
@@ -43,6 +47,9 @@ class Observation:
     vehicles: Vehicles | None = None
     reception: Reception | None = None
     links: Links | None = None
+    throughput: Throughput | None = None
+    antennas: Array | None = None
+    """(V, 3) in map, if vehicles have bodies."""
     fused: list[Tracks] | None = None
     """What came from the fusion node; None if there is no such node."""
     shed: Counter[str] | None = None
@@ -64,7 +71,8 @@ class Observation:
                 tracks = view.last("tracks")
                 if tracks is not None and tracks.stamp == self.stamp:
                     user = rows_of(tracks.user, reception.user)
-                    truth = self.vehicles.position, reception.index
+                    places = self.vehicles.position if view.places is None else view.places
+                    truth = places, reception.index
                     found, error = _errors(tracks.state, tracks.serving, user, *truth)
                     users += [reception.user[row] for row in found.tolist()]
                     errors.append(error)

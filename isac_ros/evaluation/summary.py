@@ -13,6 +13,7 @@ from isac_ros.beams.illumination import steered_share
 from isac_ros.common.numerics import kernel
 from isac_ros.common.textfile import write_text
 from isac_ros.evaluation.cooperation import Cooperation
+from isac_ros.evaluation.network import Delivered
 from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import Array, Links, Vehicles, nanoseconds
 from isac_ros.handover.roles import askers
@@ -21,6 +22,10 @@ from isac_ros.settings.scenario import Scenario
 
 FORMAT_VERSION = 1
 
+SHADOW_DB = 10.0
+"""A user that loses more to obstacles is in a shadow."""
+
+_AFTER_A_SHADOW = nanoseconds(0.5)
 _BINS_PER_E = 200
 _SUMS = ("links", "rate", "ideal", "close", "outage", "errors", "squared")
 
@@ -61,6 +66,9 @@ class Summary:
         self._users: set[str] = set()
         self._accessed: set[str] = set()
         self._cooperation = Cooperation(scenario)
+        self._delivered = Delivered(scenario) if scenario.shares_air else None
+        self._has_shadows = scenario.channel.model.lower() != "ideal"
+        self._shadowed_at: dict[str, int] = {}
         self._wide = 0.0
         self._latency = Quantiles()
         self._first_wall = self._last_wall = 0
@@ -81,12 +89,21 @@ class Summary:
                     asked = askers(access)
                     self._counts["fixes"] += len(asked)
                     self._counts["feedbacks"] += len(access.user) - len(asked)
+                    for user in self._accessed.intersection(asked):
+                        since = seen.stamp - self._shadowed_at.get(user, -_AFTER_A_SHADOW)
+                        self._counts["in_the_clear"] += since >= _AFTER_A_SHADOW
                     self._accessed.update(asked)
             for light in view.frames.get("illumination", ()):
                 self._counts["scans"] += 1
                 steered = steered_share(light)
                 self._wide += 1 - steered if steered < 1 else 0.0
         self._cooperation.add(seen)
+        if self._delivered is not None:
+            self._delivered.add(seen)
+        if self._has_shadows and (reception := seen.reception) is not None:
+            for row in np.flatnonzero(reception.shadow_db > SHADOW_DB).tolist():
+                self._shadowed_at[reception.user[row]] = seen.stamp
+                self._counts["shadowed"] += 1
         if seen.vehicles is not None and seen.links is not None:
             self._add_links(seen.vehicles, seen.links, seen.track_errors[1])
 
@@ -106,6 +123,11 @@ class Summary:
             return part / whole if whole > 0 else None
 
         squared = ratio(sums["squared"], sums["errors"])
+        in_streets = {
+            "shadowed": ratio(counts["shadowed"], sums["links"]),
+            "reaccesses_unshadowed": counts["in_the_clear"] if self._has_truth else None,
+        }
+        pilots = ratio(counts["feedbacks"], sums["links"] * self._period)
         figures = {
             "version": FORMAT_VERSION,
             "complete": complete,
@@ -123,6 +145,9 @@ class Summary:
             "accesses": len(self._accessed),
             "reaccesses": counts["fixes"] - len(self._accessed),
             "id_feedbacks": counts["feedbacks"] or None,
+            "pilots": pilots if self._has_shadows or pilots else None,
+            **(in_streets if self._has_shadows else {}),
+            **(self._delivered.figures() if self._delivered else {}),
             "wide_scan_share": ratio(self._wide, counts["scans"]),
             **self._cooperation.figures(),
             "latency_p50": self._latency.at(0.5),

@@ -23,7 +23,7 @@ import numpy as np
 
 from isac_ros import plugins
 from isac_ros.errors import RunError
-from isac_ros.frames import SECOND, Access, Backhaul, Roles, Tracks, nanoseconds
+from isac_ros.frames import SECOND, Access, Backhaul, Extents, Roles, Tracks, nanoseconds
 from isac_ros.handover.policy import LATER, NOW, SOON, SWITCH, Outlook, Policy
 from isac_ros.handover.roles import askers
 from isac_ros.handover.wire import pack, unpack
@@ -85,7 +85,7 @@ class Serving:
     def __init__(self, scenario: Scenario, name: str) -> None:
         settings = scenario.handover
         self._names = [name, *neighbours(scenario.stations)[name]]
-        everyone = [station.name for station in scenario.stations]
+        self._everyone = everyone = [station.name for station in scenario.stations]
         self._numbers = [everyone.index(each) for each in self._names]
         self._me = self._numbers[_ME]
         self._views = np.array([Site(scenario.station(each)).pose for each in self._names])
@@ -123,11 +123,12 @@ class Serving:
         accesses: Iterable[Access],
         arrived: Mapping[str, Sequence[Backhaul]],
         outgoing: Mapping[str, Backhaul],
+        extents: dict[str, Extents] | None = None,
     ) -> Roles:
         """Decide one frame, and write this station's word on its users into ``outgoing``."""
         self._now = now = tracks.stamp
         self._listen(arrived)
-        self._tabulate(tracks)
+        self._tabulate(tracks, extents or {})
         for access in accesses:
             for name in askers(access):
                 user = self._user(name)
@@ -175,7 +176,7 @@ class Serving:
                 del self._latest[place]
         self._lead = 2 * latency + self._patience
 
-    def _tabulate(self, tracks: Tracks) -> None:
+    def _tabulate(self, tracks: Tracks, extents: dict[str, Extents]) -> None:
         """Put all estimates into one table, and note for each user who has one."""
         for user in self._users.values():
             user.row, user.locked, user.reports = -1, False, []
@@ -197,9 +198,10 @@ class Serving:
         self.mean, self.covariance = map(np.concatenate, zip(*tables, strict=True))
         times = np.arange(4) * ((self._lead + 2 * self._period) / SECOND)
         self._depth, distance = outlook(self.mean, times, self._views)
-        self._cost = self._policy.cost(
-            Outlook(self._names, self.labels, self.mean, times, distance)
-        )
+        names = self._everyone
+        server = {name: names[u.claim[1]] for name, u in self._users.items() if u.claim[1] >= 0}
+        table = self._names, self.labels, self.mean, times, distance
+        self._cost = self._policy.cost(Outlook(*table, self._now, server, extents))
         if np.shape(self._cost) != distance.shape or np.isnan(self._cost).any():
             raise RunError(f"handover.policy: its costs are not {distance.shape} numbers")
         self._near = (self._depth.max(axis=2).T > -_NEAR).tolist()

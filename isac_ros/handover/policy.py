@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from isac_ros.frames import Array
+from isac_ros.frames import Array, Extents
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 
@@ -27,6 +27,12 @@ class Outlook:
     """(4,) s from now."""
     distance: Array
     """(N, S, 4) from each station at each time, m."""
+    stamp: int
+    """Now, ns."""
+    server: dict[str, str]
+    """The station that serves each user, as far as this one knows."""
+    extents: dict[str, Extents]
+    """By station, its newest word on bodies; none from one whose tracker follows points."""
 
 
 class Policy(Protocol):

@@ -10,6 +10,7 @@ from isac_ros.errors import InputError, require
 from isac_ros.evaluation.results import make_directory
 from isac_ros.scenario import Scenario, override
 from isac_ros.topology import has_world, nodes_to_start
+from isac_ros.world.buildings import with_buildings
 from isac_ros.world.traffic import announce_world, check_world, reach_world
 
 
@@ -38,6 +39,7 @@ def _check_live(port: int) -> None:
 def prepare(scenario: Scenario, station: str = "") -> Scenario:
     """Check a scenario, see that its world answers, and settle where its results go."""
     check(scenario, station)
+    scenario = with_buildings(scenario)
     started = {node.executable for node in nodes_to_start(scenario, station)}
     bag = os.path.join(scenario.output.directory, "bag")
     if "recorder" in started and scenario.output.directory and os.path.lexists(bag):

@@ -7,17 +7,18 @@ from pydantic import Field, field_validator
 from isac_ros.settings.base import Settings
 from isac_ros.settings.beacon import BeaconSettings
 from isac_ros.settings.beams import BeamformerSettings
-from isac_ros.settings.channel import ChannelSettings
+from isac_ros.settings.channel import BuildingSettings, ChannelSettings
 from isac_ros.settings.drivers import DriverSettings
 from isac_ros.settings.graph import GraphSettings
 from isac_ros.settings.handover import HandoverSettings
 from isac_ros.settings.identity import IdentitySettings
+from isac_ros.settings.network import NetworkSettings, NrSettings
 from isac_ros.settings.output import OutputSettings
 from isac_ros.settings.radio import ArraySettings, RadioSettings, StationSettings
 from isac_ros.settings.replay import ReplaySettings
 from isac_ros.settings.scan_tracker import ScanTrackerSettings
 from isac_ros.settings.sensing import AccessSettings, SensingSettings
-from isac_ros.settings.tracker import TrackerSettings
+from isac_ros.settings.tracker import ExtendedSettings, TrackerSettings
 from isac_ros.settings.waveform import WaveformSettings
 from isac_ros.settings.world import WorldSettings
 
@@ -41,12 +42,16 @@ class Scenario(Settings):
     """Who wants a link: `all` motor vehicles, a share of them, or a list of ids."""
     world: WorldSettings = WorldSettings()
     stations: tuple[StationSettings, ...] = Field(default=(StationSettings(),), min_length=1)
+    buildings: tuple[BuildingSettings, ...] = ()
     array: ArraySettings = ArraySettings()
     radio: RadioSettings = RadioSettings()
     channel: ChannelSettings = ChannelSettings()
+    network: NetworkSettings = NetworkSettings()
+    nr: NrSettings = NrSettings()
     sensing: SensingSettings = SensingSettings()
     access: AccessSettings = AccessSettings()
     tracker: TrackerSettings = TrackerSettings()
+    extended: ExtendedSettings = ExtendedSettings()
     identity: IdentitySettings = IdentitySettings()
     scan_tracker: ScanTrackerSettings = ScanTrackerSettings()
     beamformer: BeamformerSettings = BeamformerSettings()
@@ -96,6 +101,29 @@ class Scenario(Settings):
             if names.count(name) > 1:
                 raise ValueError(f"two stations are named '{name}'")
         return stations
+
+    @property
+    def has_bodies(self) -> bool:
+        """``channel.bodies``, with its default worked out."""
+        if self.channel.bodies is not None:
+            return self.channel.bodies
+        return self.channel.model.lower() in ("street", "sionna")
+
+    @property
+    def tracks_bodies(self) -> bool:
+        """Whether the tracker is `extended`, by name or because `auto` picks it."""
+        name = self.tracker.algorithm.lower()
+        return name == "extended" or (name == "auto" and self.has_bodies and not self.tracker.tuned)
+
+    @property
+    def shares_air(self) -> bool:
+        """Whether the network is `shared`, which only simulated echoes can show."""
+        return self.network.model == "shared" and self.sensing.level in ("measurement", "waveform")
+
+    @property
+    def scans(self) -> bool:
+        """Whether stations make the wide scan."""
+        return self.sensing.surveillance and self.network.management == "isac"
 
     @property
     def feedback_frames(self) -> int:

@@ -48,6 +48,9 @@ class AccessSettings(Settings):
     """A user takes its link for lost when its beam is this far below the ideal one."""
     patience: Positive = 0.1
     """How long a user bears a lost link before it asks again, s."""
+    least_snr_db: float = Field(default=-5.0, ge=-300, le=300)
+    """A user whose best beam would give it less is not heard: its access fails, and its pilots
+    and reports are lost. The channel `ideal` has no such limit."""
     range_std: Positive = 0.5
     """Noise of the fix along the line of sight, m."""
     angle_std: Positive = 0.005
@@ -56,4 +59,5 @@ class AccessSettings(Settings):
     """Noise of the velocity that the user reports, m/s on each axis."""
     feedback_frames: int | None = Field(default=None, ge=0, le=10**9)
     """Served users send a fix as `Access.feedback` once in this many frames, whatever the tracker;
-    0 for never. Unset, it is `identity.feedback_frames` under that tracker, and otherwise 0."""
+    0 for never. Unset, it is `identity.feedback_frames` under that tracker, and otherwise 0.
+    They also send one whenever `Extents.wants_pilot` asks."""

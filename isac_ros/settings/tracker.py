@@ -10,8 +10,9 @@ class TrackerSettings(Settings):
 
     algorithm: Plugin = "auto"
     """`imm`, put together from the parts and keys below; `joint`, which also tracks the other
-    vehicles and takes only `max_coast`; `identity`; or your class. `auto` is `joint` if
-    `frame_period` is over 0.05 s and no key of `imm` was changed, and otherwise `imm`."""
+    vehicles and takes only `max_coast`; `extended`, for bodies; `identity`; or your class.
+    `auto` is `imm` if one of its keys was changed. Otherwise it is `extended` where vehicles have
+    bodies, `joint` if `frame_period` is over 0.05 s, and `imm` for faster frames."""
     motion_models: tuple[Plugin, ...] = Field(default=("cv", "ct"), min_length=1)
     """The modes: `cv` (constant velocity), `ct` (coordinated turn), or your classes."""
     association: Plugin = "pda"
@@ -33,6 +34,26 @@ class TrackerSettings(Settings):
     max_coast: Positive = 1.0
     """A user without an echo for this many seconds, and for three frames, is given up.
     Without `access.retry`, `joint` waits at least 5 s."""
+
+    @property
+    def tuned(self) -> bool:
+        """Whether a key that only `imm` takes was changed."""
+        keys = type(self).model_fields.keys() - {"algorithm", "max_coast"}
+        return any(getattr(self, key) != type(self).model_fields[key].default for key in keys)
+
+
+class ExtendedSettings(Settings):
+    """The tracker `extended`, which follows each user's body and the antenna on it."""
+
+    antenna_height: float = Field(default=1.5, ge=-10, le=10)
+    """How far above `target_height` a car's antenna is expected, m. Each user's is then learnt."""
+    pilot_period: Positive = 0.5
+    """Shortest time between two pilots that it asks of a user, s."""
+    pilot_doubt: Positive = 0.12
+    """It asks for a pilot if the antenna's direction is soon to be less sure than this share of
+    the distance from a beam's peak to its first null."""
+    max_shadow: Positive = 4.0
+    """A user without an echo or a pilot for this many seconds is given up."""
 
 
 def longest_coast(max_coast: float, frame_period: float) -> float:

@@ -7,15 +7,29 @@ from typing import Any
 import numpy as np
 
 from isac_ros.common.numerics import kernel
-from isac_ros.frames import AZIMUTH, CONE, SECOND, Access, Array, Backhaul, Frame, Roles, Tracks
+from isac_ros.frames import (
+    AZIMUTH,
+    CONE,
+    SECOND,
+    Access,
+    Array,
+    Backhaul,
+    Extents,
+    Frame,
+    Roles,
+    Tracks,
+)
 from isac_ros.handover.backhaul import Channel
+from isac_ros.handover.bodies import BodyExchange
 from isac_ros.handover.claims import SURVEY_VARIANCE, Serving
 from isac_ros.handover.roles import askers
 from isac_ros.handover.sharing import Peer, as_tracks, build_tracker
 from isac_ros.handover.wire import is_sound
 from isac_ros.radio.site import Site, neighbours
+from isac_ros.receiver.clustering import Grouper
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_access, clean_detections, clean_tracks
+from isac_ros.stages.network_checks import clean_extents
 from isac_ros.stages.synchroniser import Inbox
 from isac_ros.topology.rates import Slots
 from isac_ros.tracking.assignment.matching import match
@@ -23,6 +37,8 @@ from isac_ros.tracking.gaussians import copy_gaussian
 from isac_ros.tracking.motion import from_fixes
 
 _FURTHEST_CLAIM = 600 * SECOND
+_ON_A_BODY = 2.0
+"""m^2 by which an antenna may lie off the middle of its vehicle's echoes."""
 _FIX_EXISTENCE = 0.99
 """Of a vehicle that is known by its uplink fix alone."""
 
@@ -42,6 +58,9 @@ class HandoverStage(Stage):
             for other in others
         }
         self._serving = Serving(scenario, name) if others else None
+        self._bodies = BodyExchange(scenario, name, others) if "handed" in outputs else None
+        self._grouper = Grouper(Site(scenario.station(name))) if scenario.has_bodies else None
+        self._slack = _ON_A_BODY if scenario.has_bodies else SURVEY_VARIANCE
         self._peer: Peer | None = None
         if "scene" in outputs:
             site, *sites = (Site(scenario.station(each)) for each in (name, *others))
@@ -72,7 +91,7 @@ class HandoverStage(Stage):
 
     def _scene(self, peer: Peer, fixes: list[Access], now: int) -> Tracks:
         """A user's first fix tells of its vehicle long before two slow scans would."""
-        for access in fixes:
+        for access in fixes if self._grouper is None else ():  # An antenna is not a body's middle.
             access = clean_access(access, self.dropped)
             if rows := [access.user.index(user) for user in askers(access)]:
                 mean, covariance = from_fixes(access)
@@ -92,16 +111,29 @@ class HandoverStage(Stage):
         if self._peer is not None:
             self._peer.merge(arrived)
             for scan in inbox["scan"]:
-                outgoing = self._peer.scan(clean_detections(scan, self.dropped), now)
+                scan = clean_detections(scan, self.dropped)
+                if self._grouper is not None:
+                    scan = self._grouper.step(scan, self._scene(self._peer, [], now))
+                outgoing = self._peer.scan(scan, now)
             scene = self._scene(self._peer, fixes, now)
         # Even an empty message says that this station lives, and may keep its users.
         outgoing = {other: outgoing.get(other) or Backhaul(stamp=now) for other in self._channels}
         outbox: dict[str, Frame] = {}
         users = tracks.user, tracks.state, tracks.covariance
         if (serving := self._serving) is not None:
-            outbox["roles"] = roles = serving.step(tracks, inbox["access"], arrived, outgoing)
+            if (bodies := self._bodies) is not None:
+                self._take_extents(bodies, inbox, now)
+                tracks = bodies.at_antennas(tracks)
+            extents = bodies.newest if bodies else {}
+            roles = serving.step(tracks, inbox["access"], arrived, outgoing, extents)
+            if bodies is not None:
+                outbox |= {
+                    f"bodies/{to}": bodies.telling(m.user, now) for to, m in outgoing.items()
+                }
+                outbox["handed"] = bodies.handed(roles.user, now)
+            outbox["roles"] = roles
             users = serving.labels, serving.mean, serving.covariance
-            if scene is not None and roles.user:
+            if scene is not None and roles.user and self._grouper is None:
                 _sharpen(roles, scene)
         outbox |= {f"backhaul/{other}": message for other, message in outgoing.items()}
         if scene is not None:
@@ -115,16 +147,25 @@ class HandoverStage(Stage):
         """Give each user's name to the vehicle that lies where its first estimate does."""
         names, rows = _first_rows(tuple(users))
         known = scene.state, scene.covariance, scene.existence
-        found = match(mean.take(rows, 0), covariance.take(rows, 0), *known, SURVEY_VARIANCE)
+        found = match(mean.take(rows, 0), covariance.take(rows, 0), *known, self._slack)
         served, serving, vehicles = tracks.serving.tolist(), scene.serving.tolist(), {}
         for user, row, vehicle in zip(names, rows.tolist(), found.tolist(), strict=True):
             if vehicle >= 0:
                 scene.user[vehicle], serving[vehicle] = user, row < len(served) and served[row]
                 vehicles[user] = vehicle
         scene.serving = np.array(serving, bool)
-        if self._slots.length:  # Beams have then measured a user more often than the scan.
+        # Beams have measured a user more often than a slow scan, but not the middle of a body.
+        if self._slots.length and self._grouper is None:
             rows = np.array([vehicles.get(user, -1) for user in users], np.int64)
             _take_tighter(scene.state, scene.covariance, rows, mean, covariance)
+
+    def _take_extents(self, bodies: BodyExchange, inbox: dict[str, list[Any]], now: int) -> None:
+        def checked(frames: list[Extents]) -> list[Extents]:
+            return [clean_extents(each, self.dropped) for each in frames]
+
+        name = self.spec.station
+        sent = {other: checked(inbox[f"{other}/bodies/{name}"]) for other in self._channels}
+        bodies.take(checked(inbox["extents"][-1:]), sent, now)
 
     def _is_sound(self, message: Backhaul) -> bool:
         sound = message.angle_type in (CONE, AZIMUTH) and "" not in message.user

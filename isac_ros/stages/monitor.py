@@ -5,14 +5,20 @@ from collections.abc import Callable
 
 import numpy as np
 
+from isac_ros.air.bodies import Bodies
+from isac_ros.air.delivery import SILENCE, deliver
 from isac_ros.air.links import Downlink, beam_lifetime
+from isac_ros.common.names import rows_of
 from isac_ros.evaluation.observation import Observation, StationView
 from isac_ros.evaluation.summary import Summary
-from isac_ros.frames import Beams, Links, Tracks, Vehicles
+from isac_ros.frames import Allocation, Beams, Links, Throughput, Tracks, Vehicles
 from isac_ros.radio.budget import rate
+from isac_ros.radio.plane import seeming_places
+from isac_ros.radio.site import neighbours
 from isac_ros.settings.scenario import Scenario
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_beams, clean_tracks
+from isac_ros.stages.network_checks import clean_allocation, clean_extents
 from isac_ros.stages.synchroniser import Inbox
 from isac_ros.topology.graph import NodeSpec
 from isac_ros.topology.rates import slot_length
@@ -30,6 +36,8 @@ class MonitorStage(Stage):
     def __init__(self, scenario: Scenario, spec: NodeSpec) -> None:
         super().__init__(scenario, spec)
         self._downlink = Downlink(scenario, scenario.stations)
+        self._bodies = Bodies(scenario) if scenario.has_bodies else None
+        self._neighbours = neighbours(scenario.stations)
         self._elements = scenario.array.columns * scenario.array.rows
         self._topics: dict[str, dict[str, str]] = {each.name: {} for each in scenario.stations}
         """For each station: what it calls its topics, and what this node does."""
@@ -47,6 +55,7 @@ class MonitorStage(Stage):
         self._recent: dict[str, dict[int, Beams]] = {name: {} for name in names}
         self._latest: dict[str, Tracks] = {}
         self._hold = 2 * slot_length(self.scenario)
+        self._allocations: dict[str, dict[int, Allocation]] = {name: {} for name in names}
         self._last_sent: dict[str, Beams | None] = {}
         self._lifetime = beam_lifetime(self.scenario.frame_period)
         self._heard_at: dict[str, dict[int, int]] = {name: {} for name in names}
@@ -61,7 +70,8 @@ class MonitorStage(Stage):
             self._score(seen, inbox["vehicles"][0])
         for observer in self.observers:
             observer(seen)
-        return {} if seen.links is None else {"links": seen.links}
+        outputs = {"throughput": seen.throughput, "links": seen.links}
+        return {topic: frame for topic, frame in outputs.items() if frame is not None}
 
     def _view(self, name: str, inbox: Inbox) -> StationView:
         view = StationView({own: inbox[topic] for own, topic in self._topics[name].items()})
@@ -88,10 +98,26 @@ class MonitorStage(Stage):
             self._last_sent[name] = view.in_air
         elif "vehicles" in inbox and old and 0 < inbox.stamp - old.valid_at <= self._lifetime:
             view.in_air, view.late = old, True  # The station skipped this frame.
-        for store in (recent, heard_at):
+        if "allocation" in view.frames:
+            self._find_allocation(view, self._allocations[name])
+        if extents := view.frames.get("extents"):
+            view.frames["extents"] = [clean_extents(each, uncounted) for each in extents]
+        for store in (recent, heard_at, self._allocations[name]):
             while len(store) > _KEPT_FRAMES:
                 del store[next(iter(store))]
         return view
+
+    def _find_allocation(self, view: StationView, recent: dict[int, Allocation]) -> None:
+        """The one that the reports name, or without reports the one made for the beams."""
+        for allocation in view.frames["allocation"]:
+            recent[allocation.valid_at] = clean_allocation(
+                allocation, self.scenario, self._uncounted
+            )
+        if view.in_air is not None:
+            reports = view.last("reports")
+            valid_at = reports.allocation_valid_at if reports else view.in_air.valid_at
+            view.allocation = recent.get(valid_at)
+            view.late |= valid_at < view.in_air.valid_at
 
     def _held(self, topic: str, frames: list[Tracks], now: int) -> list[Tracks]:
         """Between two scans, the tracks of the last one stand."""
@@ -112,6 +138,12 @@ class MonitorStage(Stage):
             loss_db = 10 * np.log10(reception.ideal_snr / snr)
         names = [*seen.stations, ""]
         seen.vehicles, seen.reception = vehicles, reception
+        if self._bodies is not None:
+            seen.antennas = self._bodies.antennas(vehicles)
+            for view, air in zip(views, self._downlink.stations, strict=True):
+                view.places = seeming_places(seen.antennas, air.site.pose)
+        if self.scenario.shares_air:
+            seen.throughput = self._throughput(seen, vehicles, reception.user, busy)
         seen.links = Links(
             stamp=seen.stamp,
             user=reception.user,
@@ -120,3 +152,19 @@ class MonitorStage(Stage):
             rate_ideal=rate(reception.ideal_snr),
             loss_db=loss_db,
         )
+
+    def _throughput(
+        self, seen: Observation, vehicles: Vehicles, users: list[str], busy: set[str]
+    ) -> Throughput:
+        """A user with two servers takes the better one's data, and one in an access takes none."""
+        pairs = zip(seen.stations.items(), self._downlink.stations, strict=True)
+        senders = {name: (air, view.allocation or SILENCE) for (name, view), air in pairs}
+        efficiency = np.zeros(len(users))
+        for name, own in senders.items():
+            delivery = deliver(vehicles, own, *(senders[other] for other in self._neighbours[name]))
+            rows = rows_of(delivery.user, users)
+            efficiency[rows] = np.maximum(efficiency[rows], delivery.efficiency)
+        if busy:
+            efficiency *= [user not in busy for user in users]
+        bits = efficiency * self.scenario.radio.bandwidth_hz
+        return Throughput(stamp=seen.stamp, user=users, bits_per_second=bits)

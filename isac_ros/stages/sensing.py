@@ -1,13 +1,26 @@
 """Sensing: truth and the beams in the air become echoes and uplink fixes."""
 
+from isac_ros.air.delivery import SILENCE, as_sent, deliver
 from isac_ros.air.echoes import EchoModel
 from isac_ros.air.links import beam_lifetime
+from isac_ros.air.propagation import Propagation
+from isac_ros.air.reports import Reporter
 from isac_ros.air.uplink import Uplink
 from isac_ros.beams.illumination import transmit_gain
-from isac_ros.frames import Beams, Frame, nanoseconds
+from isac_ros.frames import (
+    Access,
+    Allocation,
+    Beams,
+    Detections,
+    Frame,
+    Reports,
+    Vehicles,
+    nanoseconds,
+)
 from isac_ros.radio.site import neighbours
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_beams
+from isac_ros.stages.network_checks import clean_allocation
 from isac_ros.stages.synchroniser import Inbox
 from isac_ros.topology.rates import Slots
 
@@ -25,7 +38,11 @@ class SensingStage(Stage):
         self._topics = ["beams", *(f"{other}/beams" for other in others)]
         self._beams: dict[str, Beams] = {}
         self._echoes = EchoModel(scenario, scenario.station(name))
-        self._uplink = Uplink(scenario, [scenario.station(each) for each in (name, *others)])
+        stations = [scenario.station(each) for each in (name, *others)]
+        self._uplink = Uplink(scenario, stations)
+        self._air = [Propagation.shared(scenario, each) for each in stations]
+        self._reporter = Reporter(scenario, stations[0]) if scenario.shares_air else None
+        self._allocations: dict[str, Allocation] = {}
         self._lifetime = beam_lifetime(scenario.frame_period)
         self.conforms = scenario.sensing.level == "measurement"
         self._slots, self._scanned_at = Slots(scenario), -_LONGEST_GAP
@@ -39,9 +56,19 @@ class SensingStage(Stage):
         """See ``Stage``."""
         (vehicles,) = inbox["vehicles"]
         in_air = [self._in_air(topic, inbox) for topic in self._topics]
+        beams, management = in_air[0] or self._silence(), self.scenario.network.management
+        access = Access(stamp=inbox.stamp)
+        if management != "oracle":
+            access = self._uplink.step(vehicles, in_air, (inbox.get("extents") or [None])[-1])
+        outbox: dict[str, Frame] = {"access": access}
+        if self._reporter is not None:
+            outbox["reports"], beams = self._share(self._reporter, inbox, vehicles, beams, access)
+        if management != "isac":  # Nobody listens for echoes; this says which beams were sent.
+            sent = Detections(
+                stamp=inbox.stamp, beams_valid_at=beams.valid_at, beam_labels=beams.user
+            )
+            return {**outbox, "detections": sent}
         scene = self._echoes.scene(vehicles)
-        beams = in_air[0] or self._silence()
-        outbox: dict[str, Frame] = {"access": self._uplink.step(vehicles, in_air)}
         if self._synthesiser is not None:
             return {**outbox, "iq": self._synthesiser.hear(scene, beams)}
         outbox["detections"] = self._echoes.hear_beams(scene, beams)
@@ -59,6 +86,27 @@ class SensingStage(Stage):
             return False
         self._scanned_at = inbox.stamp
         return True
+
+    def _share(
+        self, reporter: Reporter, inbox: Inbox, vehicles: Vehicles, beams: Beams, access: Access
+    ) -> tuple[Reports, Beams]:
+        """What users report of a shared network's frame, and the beams as they were really sent."""
+        sent = [
+            self._allocation(topic[: -len("beams")] + "allocation", inbox) for topic in self._topics
+        ]
+        delivery = deliver(vehicles, *zip(self._air, sent, strict=True))
+        reports = reporter.step(vehicles, beams, delivery, access.busy)
+        reports.allocation_valid_at = sent[0].valid_at
+        return reports, as_sent(beams, sent[0])
+
+    def _allocation(self, topic: str, inbox: Inbox) -> Allocation:
+        """Like ``_in_air``, with silence for a station that is off the air."""
+        if inbox[topic]:
+            self._allocations[topic] = clean_allocation(
+                inbox[topic][-1], self.scenario, self.dropped
+            )
+        sent = self._allocations.get(topic, SILENCE)
+        return sent if inbox.stamp - sent.valid_at <= self._lifetime else SILENCE
 
     def _in_air(self, topic: str, inbox: Inbox) -> Beams | None:
         """A station's newest beams; None once they are so old that it must be off the air."""

@@ -8,6 +8,7 @@ from isac_ros.frames import (
 )
 from isac_ros.radio.site import neighbours
 from isac_ros.settings.scenario import Scenario
+from isac_ros.topology import network
 from isac_ros.topology.graph import NodeSpec, Port
 from isac_ros.topology.modes import (
     has_beacons,
@@ -18,10 +19,12 @@ from isac_ros.topology.modes import (
 )
 from isac_ros.topology.ports import (
     ACCESS,
+    ALLOCATION,
     BEAMS,
     COMBINERS,
     DELAY_DOPPLER,
     DETECTIONS,
+    HANDED,
     ILLUMINATION,
     IQ,
     LINKS,
@@ -30,6 +33,7 @@ from isac_ros.topology.ports import (
     SCENE,
     SOUNDING,
     TARGETS,
+    THROUGHPUT,
     TRACKS,
     VEHICLES,
     at_root,
@@ -46,7 +50,7 @@ def loop_nodes(scenario: Scenario) -> list[NodeSpec]:
     nodes = [*([_world(scenario)] if has_world(scenario) else []), _monitor(scenario)]
     for station in scenario.stations:
         nodes += _station(scenario, station.name)
-    return nodes + _fusion(scenario)
+    return network.spare_left_out(nodes + _fusion(scenario), scenario)
 
 
 def _world(scenario: Scenario) -> NodeSpec:
@@ -58,13 +62,14 @@ def _monitor(scenario: Scenario) -> NodeSpec:
     ports: tuple[Port, ...]
     ports = (BEAMS, TRACKS, SOUNDING if has_beacons(scenario) else DETECTIONS, ACCESS)
     ports += _scan_outputs(scenario)
-    ports += (DELAY_DOPPLER,) * has_samples(scenario)
+    ports += (DELAY_DOPPLER,) * has_samples(scenario) + (ALLOCATION,) * scenario.shares_air
     heard = tuple(of(station.name, port) for station in scenario.stations for port in ports)
     for station in scenario.stations:
         sent = [port for node in _handover(scenario, station.name) for port in node.outputs]
+        sent += network.extents(scenario, station.name) + network.reports(scenario, station.name)
         fixes = of(station.name, ACCESS).topic
         for port in sent:
-            if port.topic != ROLES.topic:
+            if port.topic not in (ROLES.topic, HANDED.topic):
                 prompt = fixes if port.slot and port.topic == SCENE.topic else ""
                 heard += (replace(of(station.name, port), prompted_by=prompt),)
     for node in _fusion(scenario):
@@ -72,17 +77,24 @@ def _monitor(scenario: Scenario) -> NodeSpec:
         heard += (*(port for port in scans if port not in heard), *node.outputs)
     if not is_led(scenario):
         return NodeSpec("monitor", inputs=heard)
-    return NodeSpec("monitor", "", (VEHICLES, *heard), (LINKS,), patience=_MONITOR_PATIENCE)
+    outputs = (*[THROUGHPUT] * scenario.shares_air, LINKS)
+    return NodeSpec("monitor", "", (VEHICLES, *heard), outputs, patience=_MONITOR_PATIENCE)
 
 
 def _station(scenario: Scenario, name: str) -> list[NodeSpec]:
+    if scenario.network.management != "isac":
+        manager = network.beam_manager(scenario, name)
+        return [_sensing(scenario, name), manager, *network.scheduler(scenario, name)]
     if has_beacons(scenario):
         return _beacon_station(scenario, name)
     nodes = [_sensing(scenario, name)] if has_world(scenario) else []
     nodes += _radio(scenario, name)
-    roles = [once_a_slot(scenario, replace(ROLES, previous=True))] * bool(_peers(scenario, name))
-    nodes.append(NodeSpec("tracker", name, (DETECTIONS, ACCESS, *roles), (TRACKS,)))
+    roles = [once_a_slot(scenario, ROLES), *network.handed(scenario, name)]
+    roles = [replace(port, previous=True) for port in roles if _peers(scenario, name)]
+    outputs = (TRACKS, *network.extents(scenario, name))
+    nodes.append(NodeSpec("tracker", name, (DETECTIONS, ACCESS, *roles), outputs))
     nodes.append(NodeSpec("beamformer", name, (TRACKS,), (BEAMS,)))
+    nodes += network.scheduler(scenario, name)
     nodes += _handover(scenario, name)
     if scenario.scan_tracker.enabled:
         nodes.append(
@@ -103,15 +115,21 @@ def _beacon_station(scenario: Scenario, name: str) -> list[NodeSpec]:
 
 def _sensing(scenario: Scenario, name: str) -> NodeSpec:
     # A user asks for access only if no station serves it, so the neighbours' beams matter too.
-    others = [of(other, BEAMS, previous=True) for other in neighbours(scenario.stations)[name]]
+    sent = (BEAMS, *[ALLOCATION] * scenario.shares_air)
+    near = neighbours(scenario.stations)[name]
+    others = [of(other, port, previous=True) for other in near for port in sent]
     steered = [port for port in _scan_outputs(scenario) if port.topic == ILLUMINATION.topic]
-    own = [replace(port, previous=True) for port in (BEAMS, *steered)]
-    echoes = (DETECTIONS, *[once_a_scan(scenario, SCAN)] * scenario.sensing.surveillance)
+    own = [replace(p, previous=True) for p in (*sent, *steered, *network.extents(scenario, name))]
+    echoes = (DETECTIONS, *[once_a_scan(scenario, SCAN)] * scenario.scans)
     return NodeSpec(
         "sensing",
         name,
         inputs=(VEHICLES, *own, *others),
-        outputs=(ACCESS, *([IQ] if has_samples(scenario) else echoes)),
+        outputs=(
+            ACCESS,
+            *network.reports(scenario, name),
+            *([IQ] if has_samples(scenario) else echoes),
+        ),
         remappings=at_root(VEHICLES, *others),
     )
 
@@ -156,29 +174,35 @@ def _scan_outputs(scenario: Scenario) -> tuple[Port, ...]:
 def _peers(scenario: Scenario, name: str) -> list[str]:
     """The stations to which this one hands users."""
     alone = scenario.handover.mode == "none" or has_beacons(scenario)
+    alone |= scenario.network.management != "isac"
     return [] if alone else neighbours(scenario.stations)[name]
 
 
 def _shares_scene(scenario: Scenario) -> bool:
     """Whether several stations track every vehicle, each on its own or together."""
     several = len(scenario.stations) > 1
-    return several and scenario.sensing.surveillance and not has_beacons(scenario)
+    return several and scenario.scans and not has_beacons(scenario)
 
 
 def _handover(scenario: Scenario, name: str) -> list[NodeSpec]:
     peers = _peers(scenario, name)
     heard = [of(other, Port(f"backhaul/{name}", Backhaul), previous=True) for other in peers]
     heard = [once_a_slot(scenario, port) for port in heard]
+    heard += [of(o, port, previous=True) for o in peers for port in network.told(scenario, o, name)]
     tracks_all = _shares_scene(scenario) and scenario.handover.mode != "centralized"
-    inputs, outputs = [TRACKS], []
+    inputs, outputs, of_bodies = [TRACKS], [], []
     if peers or (tracks_all and scenario.scan_frames > 1):
         inputs += [ACCESS, *heard]
     if peers:
         outputs += [ROLES, *(Port(f"backhaul/{other}", Backhaul) for other in peers)]
+        inputs += network.extents(scenario, name)
+        of_bodies = [port for other in peers for port in network.told(scenario, name, other)]
+        of_bodies += network.handed(scenario, name)
     if tracks_all:
         inputs.append(once_a_scan(scenario, SCAN))
         outputs.append(SCENE)
-    ports = tuple(inputs), tuple(once_a_slot(scenario, port) for port in outputs), at_root(*heard)
+    outputs = of_bodies + [once_a_slot(scenario, port) for port in outputs]
+    ports = tuple(inputs), tuple(outputs), at_root(*heard)
     return [NodeSpec("handover", name, *ports, patience=scenario.frame_period)] if outputs else []
 
 

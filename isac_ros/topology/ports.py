@@ -4,14 +4,18 @@ from dataclasses import replace
 
 from isac_ros.frames import (
     Access,
+    Allocation,
     Beams,
     Combiners,
     DelayDoppler,
     Detections,
+    Extents,
     Iq,
     Links,
+    Reports,
     Roles,
     Sounding,
+    Throughput,
     Tracks,
     Vehicles,
 )
@@ -30,6 +34,11 @@ DELAY_DOPPLER = Port("delay_doppler", DelayDoppler, sporadic=True, awaited=False
 LINKS = Port("links", Links)
 ROLES = Port("roles", Roles)
 SCENE = Port("scene", Tracks)
+EXTENTS = Port("extents", Extents)
+HANDED = Port("handed", Extents)
+ALLOCATION = Port("allocation", Allocation)
+REPORTS = Port("reports", Reports)
+THROUGHPUT = Port("throughput", Throughput)
 SOUNDING = Port("sounding", Sounding)
 COMBINERS = Port("combiners", Combiners)
 

@@ -7,8 +7,11 @@ DRIVERS = {"sigmf_player": "sigmf", "zmq_bridge": "zmq", "points_adapter": "poin
 
 _SECTIONS = {
     "world": "seed duration users world graph",
-    "sensing": "seed station array radio channel sensing waveform access tracker identity beacon",
-    "tracker": "station array radio access tracker identity beacon",
+    "sensing": "seed station array radio channel network nr sensing waveform access tracker "
+    "identity beacon",
+    "tracker": "station array radio access tracker extended identity beacon",
+    "scheduler": "station array radio network nr",
+    "beam_manager": "station array radio network nr beamformer",
     "scan_tracker": "station array radio sensing tracker scan_tracker",
     "beamformer": "station array radio access beamformer",
     "handover": "seed station sensing handover",
@@ -19,7 +22,7 @@ _SECTIONS = {
     "sigmf_recorder": "array radio sensing waveform drivers",
     "zmq_bridge": "array radio sensing waveform drivers",
     "points_adapter": "station drivers",
-    "monitor": "duration array radio channel output",
+    "monitor": "duration array radio channel network output",
     "player": "duration replay graph",
     "recorder": "output",
     "live": "output",

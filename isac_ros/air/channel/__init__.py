@@ -37,6 +37,8 @@ class LinkPaths:
     """(P, 3) in the direction of departure, at the path's length."""
     gain: Array
     """(P,) complex."""
+    shadow_db: Array | None = None
+    """(V,) what each row of ``Vehicles`` loses to obstacles, for the figure ``shadowed``."""
 
 
 class Channel(Protocol):

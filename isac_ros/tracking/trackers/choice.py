@@ -3,7 +3,6 @@
 from isac_ros import plugins
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
-from isac_ros.settings.tracker import TrackerSettings
 from isac_ros.tracking.users import Tracker
 
 _FAST_FRAMES = 0.05
@@ -11,11 +10,8 @@ _FAST_FRAMES = 0.05
 
 
 def choose_tracker(scenario: Scenario, station: StationSettings) -> Tracker:
-    """`imm` for fast frames, or if one of its own settings was changed; otherwise `joint`."""
-    shared = {"algorithm", "max_coast"}
-    tuned = scenario.tracker.model_dump(exclude=shared) != TrackerSettings().model_dump(
-        exclude=shared
-    )
-    name = "imm" if tuned or scenario.frame_period <= _FAST_FRAMES else "joint"
+    """See ``tracker.algorithm``."""
+    name = "imm" if scenario.tracker.tuned or scenario.frame_period <= _FAST_FRAMES else "joint"
+    name = "extended" if scenario.tracks_bodies else name
     tracker: Tracker = plugins.load("tracker.algorithm", name)(scenario, station)
     return tracker

@@ -1,0 +1,127 @@
+"""The scheduler: it shares a station's slots and power among the users that have beams."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from isac_ros.beams.sharing import Candidates, share_out
+from isac_ros.common.names import rows_of
+from isac_ros.common.numerics import kernel
+from isac_ros.frames import Allocation, Array, Beams, Reports
+from isac_ros.radio.budget import Budget
+from isac_ros.radio.nr import SENSING_ONLY, SYMBOL
+from isac_ros.settings.radio import StationSettings
+from isac_ros.settings.scenario import Scenario
+
+_SNR, _MARGIN, _AVERAGE, _UNHEARD = range(4)
+"""What is kept of a user: reported SNR over noise and other stations, dB, or NaN before a report;
+the margin that its lost blocks have earned, dB; its average rate; frames without a report."""
+_NEWCOMER = (math.nan, 2.0, 1.0, 0.0)
+_MARGINS, _STEP = (-4.0, 15.0), 0.4
+"""dB: the limits of the margin, and what one lost block adds to it."""
+_UNREPORTED_DB = 6.0
+"""Taken off the SNR that path loss predicts, until there is a report."""
+_PROBE = 14 * SYMBOL
+"""s for which a beam without data is sent, for its echoes."""
+
+
+class Scheduler(Protocol):
+    """What the scheduler node runs. It is built as ``Class(scenario, station)``."""
+
+    def step(self, beams: Beams, reports: Sequence[Reports], air_time: float) -> Allocation:
+        """Spend the share ``air_time`` of the frame for which ``beams`` are meant.
+
+        ``reports`` are those since the last call, and none if the sensing node sends none. A slot
+        may have ``network.chains`` streams, and their powers may add up to one.
+        """
+
+
+class FairScheduler:
+    """Proportionally fair groups with nulls, and link adaptation with an outer loop."""
+
+    def __init__(self, scenario: Scenario, station: StationSettings) -> None:
+        self._settings, self._period = scenario.network, scenario.frame_period
+        self._budget = budget = Budget(scenario)
+        self._phase_slope = (budget.array.left * (2 * math.pi / budget.wavelength)).astype("f4")
+        self._squint = (scenario.radio.bandwidth_hz / scenario.radio.carrier_hz) ** 2 / 12
+        self._names: list[str] = []
+        self._table = np.zeros((0, len(_NEWCOMER)))
+
+    def step(self, beams: Beams, reports: Sequence[Reports], air_time: float) -> Allocation:
+        """See ``Scheduler``."""
+        settings, count = self._settings, len(beams.user)
+        for report in reports:
+            figures = report.snr_db, report.interference_db, report.blocks_sent, report.blocks_lost
+            _adapt(self._table, rows_of(self._names, report.user), *figures, settings.block_errors)
+        if beams.user != self._names:
+            self._table = np.vstack((self._table, _NEWCOMER))[rows_of(beams.user, self._names)]
+            self._names = beams.user
+        result = Allocation(duration=np.full(settings.slots, air_time / settings.slots))
+        if not count:
+            return result
+        norm = np.sqrt((beams.transmit.view(np.float32) ** 2).sum(axis=1, keepdims=True))
+        result.user, result.weights = beams.user, beams.transmit / np.maximum(norm, 1e-9)
+        users = self._candidates(beams, result.weights, norm[:, 0] > 1e-9)
+        forgetting = min(self._period / settings.slots / settings.fairness_time, 1.0)
+        streams = share_out(users, settings.slots, settings.chains, settings.nulls, forgetting)
+        result.beam, result.slot, result.mcs, result.mix = streams
+        self._table[:, _AVERAGE] = users.average
+        if settings.management == "isac":
+            self._add_probes(result, air_time)
+        return result
+
+    def _candidates(self, beams: Beams, weights: Array, usable: Array) -> Candidates:
+        table, array, count = self._table, self._budget.array, len(weights)
+        products = np.concatenate((weights, weights * self._phase_slope)).conj() @ weights.T
+        products = products.astype(complex)
+        doubt = (self._settings.doubt * array.beamwidth) ** 2
+        doubt += self._squint * np.sin(beams.angle) ** 2
+        guess = 10 * math.log10(self._budget.transmit_snr * array.size) - _UNREPORTED_DB
+        snr_db = np.where(np.isnan(table[:, _SNR]), guess - beams.path_loss_db, table[:, _SNR])
+        snr = 10 ** (np.nan_to_num(snr_db).clip(-100, 100) / 10)
+        return Candidates(
+            overlap=products[:count],
+            slope=products[count:] * np.sqrt(doubt)[:, None],
+            snr=snr * (usable & beams.serving & (table[:, _UNHEARD] == 0)),
+            margin=10 ** (table[:, _MARGIN] / 10),
+            average=table[:, _AVERAGE].copy(),
+        )
+
+    def _add_probes(self, result: Allocation, air_time: float) -> None:
+        """Give each beam that got no data a short slot, or its user would have no echoes."""
+        settings, count = self._settings, len(result.user)
+        idle = np.flatnonzero(np.bincount(result.beam, minlength=count) == 0)
+        if len(idle):
+            slot = np.arange(len(idle)) // settings.chains
+            sizes = np.bincount(slot)
+            length = min(_PROBE / self._period, air_time / (2 * len(sizes)))
+            data = np.full(settings.slots, (air_time - length * len(sizes)) / settings.slots)
+            result.duration = np.append(data, np.full(len(sizes), length))
+            mix = np.eye(count)[idle] / np.sqrt(sizes[slot])[:, None]
+            result.beam = np.append(result.beam, idle).astype(np.int32)
+            result.slot = np.append(result.slot, settings.slots + slot).astype(np.int32)
+            result.mcs = np.append(result.mcs, np.full(len(idle), SENSING_ONLY, np.int32))
+            result.mix = np.vstack((result.mix, mix.astype(np.complex64)))
+
+
+@kernel("f8[:,::1], i8[::1], f8[:], f8[:], u4[:], u4[:], f8")
+def _adapt(
+    table: Array,
+    rows: Array,
+    snr_db: Array,
+    interference_db: Array,
+    sent: Array,
+    lost: Array,
+    target: float,
+) -> None:
+    """Take one report, in which each user of the table has this row, or -1."""
+    for user, row in zip(table, rows):  # noqa: B905
+        user[_UNHEARD] = (user[_UNHEARD] + 1) * (row < 0)
+        if row >= 0:
+            measured = snr_db[row] - interference_db[row]
+            steady = abs(measured - user[_SNR]) < 3  # Smooth the noise, but not a shadow's edge.
+            user[_SNR] = (measured + user[_SNR]) / 2 if steady else measured
+            change = min(_STEP * (lost[row] - target * sent[row]), 3 * _STEP)
+            user[_MARGIN] = min(max(user[_MARGIN] + change, _MARGINS[0]), _MARGINS[1])

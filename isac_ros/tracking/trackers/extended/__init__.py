@@ -1,0 +1,1 @@
+"""The tracker `extended`: bodies from their echoes, and antennas from uplink pilots."""
