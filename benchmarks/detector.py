@@ -76,23 +76,23 @@ def _send(samples: int) -> None:
 
     allow_large_messages()
     rclpy.init()
-    outlet = rclpy.create_node("sender").create_publisher(message_type(Iq), IQ.topic, IQ.depth)
+    publisher = rclpy.create_node("sender").create_publisher(message_type(Iq), IQ.topic, IQ.depth)
     frame = Iq(channels=8, samples=np.ones(samples, np.complex64))
     deadline = time.monotonic() + _PATIENCE
-    while not outlet.get_subscription_count() and time.monotonic() < deadline:
+    while not publisher.get_subscription_count() and time.monotonic() < deadline:
         time.sleep(0.05)
     due = time.monotonic() + 0.5
     for frame.stamp in range(SENT):
         time.sleep(max(due - time.monotonic(), 0))
         due = max(due + 0.01, time.monotonic())
-        outlet.publish(encode(frame))
-    outlet.wait_for_all_acked(Duration(seconds=2))
+        publisher.publish(encode(frame))
+    publisher.wait_for_all_acked(Duration(seconds=2))
 
 
 def _receive() -> None:
     import rclpy
 
-    from isac_ros.nodes.runtime.inlet import DdsInlet
+    from isac_ros.nodes.runtime.inputs import DdsInput
 
     rclpy.init()
     node, delays = rclpy.create_node("receiver"), {}
@@ -100,7 +100,7 @@ def _receive() -> None:
     def hear(_: str, frame: Any) -> None:
         delays[frame.stamp] = (time.time_ns() - frame.published) / 1e6
 
-    DdsInlet(node, IQ, IQ.topic, hear, Counter())
+    DdsInput(node, IQ, IQ.topic, hear, Counter())
     deadline = time.monotonic() + _PATIENCE
     while SENT - 1 not in delays and time.monotonic() < deadline:
         rclpy.spin_once(node, timeout_sec=0.1)

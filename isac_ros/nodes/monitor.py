@@ -11,7 +11,7 @@ from isac_ros.evaluation.results import Results
 from isac_ros.frames import Frame, Status
 from isac_ros.nodes.markers import Markers
 from isac_ros.nodes.runtime.base import LATCHED
-from isac_ros.nodes.runtime.bystander import Bystander
+from isac_ros.nodes.runtime.priority import LowPriority
 from isac_ros.nodes.stage import StageNode
 from isac_ros.topology.listeners import MONITORED
 
@@ -41,13 +41,13 @@ class MonitorNode(StageNode):
     def listen(self) -> None:
         """See ``GraphNode``."""
         super().listen()
-        self._bystander = Bystander(self.scenario, self.inlets[0])
+        self._priority = LowPriority(self.scenario, self.inputs[0])
 
     def receive(self, topic: str, frame: Frame) -> None:
         """See ``GraphNode``."""
         super().receive(topic, frame)
         if topic == self.spec.inputs[0].topic:
-            self._bystander.make_way()
+            self._priority.yield_processor()
 
     def tick(self) -> None:
         """See ``GraphNode``."""

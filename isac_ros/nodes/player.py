@@ -48,7 +48,7 @@ class PlayerNode(LeaderNode):
         """See ``LeaderNode``."""
         assert self._batch is not None
         for port, data in self._batch.messages:
-            self.outlets[port.topic].publisher.publish(data)
+            self.outputs[port.topic].publisher.publish(data)
 
     def keep_time(self, advance: Callable[[], None]) -> None:
         """See ``LeaderNode``."""

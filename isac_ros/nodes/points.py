@@ -9,7 +9,7 @@ from sensor_msgs.msg import PointCloud2
 from isac_ros.drivers.points import PointsAdapter
 from isac_ros.nodes.runtime.base import GraphNode
 from isac_ros.nodes.runtime.convert import get_time
-from isac_ros.nodes.runtime.inlet import Gaps, with_info
+from isac_ros.nodes.runtime.inputs import Gaps, with_info
 
 _SILENCE = 5.0
 

@@ -19,7 +19,7 @@ class RecorderNode(ListenerNode):
         self._bag = BagWriter(self.scenario, by_wall_clock=not is_led(self.scenario))
         super().build()
 
-    def hear(self, topic: Topic, data: bytes, published: int) -> None:
+    def handle(self, topic: Topic, data: bytes, published: int) -> None:
         """See ``ListenerNode``."""
         self._bag.write(topic, data, published)
 

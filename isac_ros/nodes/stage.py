@@ -6,7 +6,7 @@ import time
 
 from isac_ros.frames import Frame
 from isac_ros.nodes.runtime.base import GraphNode
-from isac_ros.nodes.runtime.inlet import DdsInlet, LocalInlet
+from isac_ros.nodes.runtime.inputs import DdsInput, LocalInput
 from isac_ros.stages.base import StageRunner
 from isac_ros.topology import has_world, in_lockstep
 from isac_ros.topology.ports import BEAMS
@@ -22,7 +22,7 @@ class StageNode(GraphNode):
         """See ``GraphNode``."""
         self.runner = StageRunner(self.scenario, self.spec, in_lockstep(self.scenario))
         self.dropped = self.runner.dropped
-        self._paced_by: DdsInlet | None = None
+        self._paced_by: DdsInput | None = None
         """The first input of a station's node in real time."""
         self._yields = False
         self._looped: set[str] = set()
@@ -34,11 +34,11 @@ class StageNode(GraphNode):
         """See ``GraphNode``."""
         super().listen()
         live = not in_lockstep(self.scenario) and not self.scenario.replay.bag
-        composed = any(isinstance(inlet, LocalInlet) for inlet in self.inlets)
+        composed = any(isinstance(reader, LocalInput) for reader in self.inputs)
         self._yields = live and composed and len(self.scenario.stations) > 1
-        if self.spec.station and live and isinstance(self.inlets[0], DdsInlet):
-            self._paced_by = self.inlets[0]
-            local = (inlet.port for inlet in self.inlets if isinstance(inlet, LocalInlet))
+        if self.spec.station and live and isinstance(self.inputs[0], DdsInput):
+            self._paced_by = self.inputs[0]
+            local = (reader.port for reader in self.inputs if isinstance(reader, LocalInput))
             self._looped = {port.topic for port in local if port.previous}
 
     def tick(self) -> None:

@@ -139,22 +139,22 @@ def test_nodes_follow_a_plain_player_that_pauses_and_loops(bag, start, peer):
     """
     nodes = [start(*node(name, "rsu0", use_sim_time="true")) for name in ("tracker", "beamformer")]
     kinds = {"/rsu0/access": message_type(Access), "/rsu0/detections": message_type(Detections)}
-    outlets = {
+    publishers = {
         t: peer.node.create_publisher(k, t, 200) for t, k in (kinds | {"/clock": Clock}).items()
     }
     tracks, beams = peer.listen("/rsu0/tracks", Tracks), peer.listen("/rsu0/beams", Beams)
 
     def send_nothing(stamp):
-        outlets["/rsu0/access"].publish(to_message(Access(stamp=stamp)))
-        outlets["/rsu0/detections"].publish(to_message(Detections(stamp=stamp)))
+        publishers["/rsu0/access"].publish(to_message(Access(stamp=stamp)))
+        publishers["/rsu0/detections"].publish(to_message(Detections(stamp=stamp)))
 
     probe(send_nothing, tracks, beams, first=nanoseconds(1000))
     with (bag / "bag.mcap").open("rb") as file:
-        messages = list(make_reader(file).iter_messages(list(outlets)))
+        messages = list(make_reader(file).iter_messages(list(publishers)))
     frames = [list(group) for _, group in groupby(messages, lambda each: each[2].log_time)]
     for played, frame in enumerate(2 * frames, 1):
         for _, channel, message in frame:
-            outlets[channel.topic].publish(message.data)
+            publishers[channel.topic].publish(message.data)
         wait_until(lambda n=played: len(beams) == len(tracks) == n, f"the beams of frame {played}")
         if played == 50:
             time.sleep(1.2)

@@ -22,8 +22,8 @@ from isac_ros.errors import InputError, RunError
 from isac_ros.frames import Frame, Status
 from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.nodes.runtime.diagnostics import Diagnostics
-from isac_ros.nodes.runtime.inlet import DdsInlet, Inlet, LocalInlet, take
-from isac_ros.nodes.runtime.outlet import Outlet
+from isac_ros.nodes.runtime.inputs import DdsInput, Input, LocalInput, take
+from isac_ros.nodes.runtime.outputs import Output
 from isac_ros.nodes.runtime.parameters import declare_settings
 from isac_ros.nodes.runtime.process import Process
 from isac_ros.topology import in_lockstep, is_led, topology
@@ -57,11 +57,11 @@ class GraphNode(Node):
         """The newest word from each other node."""
         self.diagnostics = Diagnostics(self, self.scenario.frame_period)
         self.build()
-        self.outlets = {
-            port.topic: Outlet(self, port, self.topic_of(port), self.spec.station, process)
+        self.outputs = {
+            port.topic: Output(self, port, self.topic_of(port), self.spec.station, process)
             for port in self.spec.outputs
         }
-        self.inlets: list[Inlet] = []
+        self.inputs: list[Input] = []
         status_type = message_type(Status)
         self._status = self.create_publisher(status_type, _STATUS, LATCHED)
         backlog = QoSProfile(depth=4 * len(self.graph), durability=LATCHED.durability)
@@ -75,7 +75,7 @@ class GraphNode(Node):
 
     def listen(self) -> None:
         """Open the input ports, once every node of the process has its outputs."""
-        self.inlets = [self.make_inlet(port) for port in self.spec.inputs]
+        self.inputs = [self.make_input(port) for port in self.spec.inputs]
 
     def build(self) -> None:
         """Do the slow preparation, before any port is opened."""
@@ -95,7 +95,7 @@ class GraphNode(Node):
 
     def send(self, topic: str, frame: Frame) -> None:
         """Publish on an output port."""
-        self.outlets[topic].send(frame)
+        self.outputs[topic].send(frame)
 
     def topic_of(self, port: Port) -> str:
         """A port's relative name; or the topology's remapping, for a node started without it."""
@@ -104,20 +104,20 @@ class GraphNode(Node):
         )
         return port.topic if remapped else self.spec.remappings.get(port.topic, port.topic)
 
-    def make_inlet(self, port: Port) -> Inlet:
+    def make_input(self, port: Port) -> Input:
         """Subscribe to an input port, unless a node of this process is all that writes it."""
         topic, deliver, led = self.topic_of(port), self.guarded(self.receive), is_led(self.scenario)
         readers = self._process.readers.get(self.resolve_topic_name(topic))
         if led and readers is not None:
-            local = LocalInlet(self, port, topic, deliver)
+            local = LocalInput(self, port, topic, deliver)
             readers.append(local.handle)
             return local
-        inlet = DdsInlet(self, port, topic, deliver, self.dropped)
+        reader = DdsInput(self, port, topic, deliver, self.dropped)
         if not led:  # A detector is idle beside a driver of detections.
             detectors = [node for node in self.graph if node.executable == "detector"]
             shared = {node.resolve(each) for node in detectors for each in node.outputs}
-            inlet.gaps.idle_writers = int(self.spec.resolve(port) in shared)
-        return inlet
+            reader.gaps.idle_writers = int(self.spec.resolve(port) in shared)
+        return reader
 
     def every(self, seconds: float, work: Callable[[], None]) -> None:
         """Start a timer on the wall clock."""
@@ -136,7 +136,7 @@ class GraphNode(Node):
                 self.state = Status.FAILED
                 self.ended.set_result(error)
             if self._process.pending:
-                self._process.hand_on()
+                self._process.deliver_pending()
 
         return callback
 
@@ -158,9 +158,9 @@ class GraphNode(Node):
             while not self._status.wait_for_all_acked(Duration(seconds=0.05)):
                 if time.monotonic() > deadline:
                     break
-            for outlet in self.outlets.values():
+            for writer in self.outputs.values():
                 left = max(deadline - time.monotonic(), 0.01)
-                outlet.publisher.wait_for_all_acked(Duration(seconds=left))
+                writer.publisher.wait_for_all_acked(Duration(seconds=left))
 
     @property
     def timeout(self) -> float:
@@ -185,14 +185,14 @@ class GraphNode(Node):
         if self.state == Status.STARTING and self._is_connected():
             self.state = Status.READY
             self.announce()
-        for inlet in self.inlets:
-            if self._ticks % 20 == 0 or time.monotonic() - inlet.heard_at > 2 * _TICK:
-                inlet.adapt()
+        for reader in self.inputs:
+            if self._ticks % 20 == 0 or time.monotonic() - reader.heard_at > 2 * _TICK:
+                reader.adapt()
         if self._ticks % 20 == 0:
             self.announce()
             running = self.stamp >= 0 or not self._expects_leader()
             running = running and not self.has_ended(self.leader)
-            self.diagnostics.publish(max(self.stamp, 0), self.inlets, self.dropped, running)
+            self.diagnostics.publish(max(self.stamp, 0), self.inputs, self.dropped, running)
             self._watch_leader()
         self.tick()
         # The monitor's end says the same to a node that has missed the leader's last word.
@@ -209,12 +209,12 @@ class GraphNode(Node):
         if (
             self._expects_leader()
             and self.spec.name != self.leader
-            and self.inlets
+            and self.inputs
             and is_led(self.scenario)
         ):
-            silence = time.monotonic() - self.inlets[0].heard_at - self.scenario.frame_period
+            silence = time.monotonic() - self.inputs[0].heard_at - self.scenario.frame_period
             if silence > self.timeout + 5 * _LINGER:
-                topic = self.inlets[0].topic
+                topic = self.inputs[0].topic
                 raise RunError(f"nothing on {topic} for {silence:.0f} s; is {self.leader} running?")
 
     def _is_drained(self) -> bool:
@@ -225,7 +225,7 @@ class GraphNode(Node):
         self._ending_since = self._ending_since or now
         if not self.has_ended(self.leader):
             return now - self._ending_since > _LINGER
-        heard = max([self._ending_since, *(inlet.heard_at for inlet in self.inlets)])
+        heard = max([self._ending_since, *(reader.heard_at for reader in self.inputs)])
         overdue = now - heard > _LINGER or now - self._ending_since > 10 * _LINGER
         return overdue or self.stamp >= self.statuses[self.leader].stamp
 
@@ -235,14 +235,14 @@ class GraphNode(Node):
         read = Counter(node.resolve(port) for node in self.graph for port in node.inputs)
         written = {node.resolve(port) for node in self.graph for port in node.outputs}
         for port in spec.outputs:
-            outlet, readers = self.outlets[port.topic], read[spec.resolve(port)]
-            if outlet.topic != spec.resolve(port):  # Remapped by hand: to whom is not known.
+            writer, readers = self.outputs[port.topic], read[spec.resolve(port)]
+            if writer.topic != spec.resolve(port):  # Remapped by hand: to whom is not known.
                 readers = min(readers, 1)
-            if outlet.reader_count < readers:
+            if writer.reader_count < readers:
                 return False
         return all(
-            inlet.has_publisher() or spec.resolve(inlet.port) not in written
-            for inlet in self.inlets
+            reader.has_publisher() or spec.resolve(reader.port) not in written
+            for reader in self.inputs
         )
 
     def announce(self) -> None:

@@ -7,7 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from isac_ros.nodes.runtime.convert import set_time
-from isac_ros.nodes.runtime.inlet import Inlet
+from isac_ros.nodes.runtime.inputs import Input
 
 _SILENCE = 3.0
 """s without a message, beyond a frame period, after which an input is called silent."""
@@ -34,16 +34,16 @@ class Diagnostics:
         self._longest = max(self._longest, seconds)
 
     def publish(
-        self, stamp: int, inlets: Iterable[Inlet], dropped: Mapping[str, int], running: bool
+        self, stamp: int, inputs: Iterable[Input], dropped: Mapping[str, int], running: bool
     ) -> None:
         """Report on the time since the last call. Once ``running``, silence is logged too."""
         now = time.monotonic()
         self._waiting_until = self._waiting_until if running else now
         running = now - self._waiting_until > self._silence  # Inputs get time after the start.
         warnings: list[str] = []
-        for inlet in inlets:
-            silent = now - inlet.heard_at > self._silence and not inlet.port.sporadic
-            found = [inlet.mismatch, f"no input on {inlet.topic}" * silent]
+        for reader in inputs:
+            silent = now - reader.heard_at > self._silence and not reader.port.sporadic
+            found = [reader.mismatch, f"no input on {reader.topic}" * silent]
             warnings += filter(None, found)
             for text in filter(None, found if running else found[:1]):
                 if text not in self._told:

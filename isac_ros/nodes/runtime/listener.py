@@ -12,8 +12,8 @@ from isac_ros.bags import topics
 from isac_ros.bags.topics import Topic
 from isac_ros.common.cdr import stamp_of
 from isac_ros.nodes.runtime.base import LATCHED, GraphNode
-from isac_ros.nodes.runtime.bystander import Bystander
-from isac_ros.nodes.runtime.inlet import DdsInlet, Inlet
+from isac_ros.nodes.runtime.inputs import DdsInput, Input
+from isac_ros.nodes.runtime.priority import LowPriority
 from isac_ros.topology.graph import Port
 
 _BESIDE_THE_PORTS = (topics.CLOCK, topics.DIAGNOSTICS, topics.MARKERS, topics.ROADS)
@@ -23,7 +23,7 @@ _QUIET = 0.2
 _PATIENCE = 2.0
 
 
-class _RawInlet(DdsInlet):
+class _RawInput(DdsInput):
     take: Callable[[bytes, int], None]
 
     def handle(self, data: bytes, published: int) -> None:
@@ -31,7 +31,7 @@ class _RawInlet(DdsInlet):
 
 
 class ListenerNode(GraphNode):
-    """Subclasses fill in ``hear``."""
+    """Subclasses fill in ``handle``."""
 
     def build(self) -> None:
         """See ``GraphNode``."""
@@ -44,41 +44,41 @@ class ListenerNode(GraphNode):
     def listen(self) -> None:
         """See ``GraphNode``."""
         super().listen()
-        self._bystander = Bystander(self.scenario, self.inlets[0])
+        self._priority = LowPriority(self.scenario, self.inputs[0])
 
-    def hear(self, topic: Topic, data: bytes, published: int) -> None:
+    def handle(self, topic: Topic, data: bytes, published: int) -> None:
         """Handle one serialised message. ``published`` is its wall time, ns, or 0."""
         raise NotImplementedError
 
     def reached(self) -> None:
         """Called after each message of the first input, whose stamp is then ``stamp``."""
 
-    def make_inlet(self, port: Port) -> Inlet:
+    def make_input(self, port: Port) -> Input:
         """See ``GraphNode``."""
         topic = Topic.of(port)
 
         def take(data: bytes, published: int) -> None:
             start, leads = time.perf_counter(), port is self.spec.inputs[0]
-            self.hear(topic, data, published)
+            self.handle(topic, data, published)
             if leads:
                 self.stamp = stamp_of(data)
                 self.reached()
             self.diagnostics.count(leads, time.perf_counter() - start)
             if leads:
-                self._bystander.make_way()
+                self._priority.yield_processor()
 
         # The name in the counts says that these losses are no algorithm's.
         own = replace(port, topic=f"{self.spec.executable}_{port.topic}")
         own = replace(own, depth=max(port.depth, _DEPTH))
-        inlet = _RawInlet(self, own, self.topic_of(port), self.receive, self.dropped)
-        inlet.take = self.guarded(take)
-        return inlet
+        reader = _RawInput(self, own, self.topic_of(port), self.receive, self.dropped)
+        reader.take = self.guarded(take)
+        return reader
 
     def finish(self) -> bool:
         """Wait for the last messages of the nodes that end after the leader."""
         now = time.monotonic()
         self._finishing = self._finishing or now
-        quiet = now - max(self._finishing, *(inlet.heard_at for inlet in self.inlets)) > _QUIET
+        quiet = now - max(self._finishing, *(reader.heard_at for reader in self.inputs)) > _QUIET
         stations = all(self.has_ended(node.name) for node in self.graph if node.station)
         return (quiet and stations) or now - self._finishing > _PATIENCE
 
@@ -87,7 +87,7 @@ class ListenerNode(GraphNode):
         self.create_subscription(
             getattr(importlib.import_module(f"{package}.msg"), name),
             topic.name,
-            self.guarded(lambda data: self.hear(topic, data, 0)),
+            self.guarded(lambda data: self.handle(topic, data, 0)),
             LATCHED if topic.latched else QoSProfile(depth=topic.depth),
             raw=True,
         )

@@ -16,16 +16,16 @@ class Process:
         self.readers: dict[str, list[Reader]] = {}
         """For each topic that is written here, by full name: who gets its frames without DDS."""
         self.pending: deque[tuple[Reader, Any]] = deque()
-        self._handing_on = False
+        self._delivering = False
 
-    def hand_on(self) -> None:
+    def deliver_pending(self) -> None:
         """Deliver what is pending, and all that follows from it, in the order it was sent."""
-        if self._handing_on:
+        if self._delivering:
             return
-        self._handing_on = True
+        self._delivering = True
         try:
             while self.pending:
                 reader, frame = self.pending.popleft()
                 reader(frame)
         finally:
-            self._handing_on = False
+            self._delivering = False

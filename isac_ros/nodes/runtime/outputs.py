@@ -11,7 +11,7 @@ from isac_ros.nodes.runtime.process import Process
 from isac_ros.topology.graph import Port
 
 
-class Outlet:
+class Output:
     """One output port of a station's node, or with an empty ``station`` of any other."""
 
     def __init__(self, node: Node, port: Port, topic: str, station: str, process: Process) -> None:

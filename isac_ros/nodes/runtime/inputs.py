@@ -56,7 +56,7 @@ class Gaps:
         return 0
 
 
-class Inlet:
+class Input:
     """One input port."""
 
     def __init__(self, node: Node, port: Port, topic: str, deliver: Deliver) -> None:
@@ -76,15 +76,15 @@ class Inlet:
         raise NotImplementedError
 
 
-class LocalInlet(Inlet):
+class LocalInput(Input):
     """Gets its frames straight from a node of the same process, and has no subscription."""
 
     def has_publisher(self) -> bool:
-        """See ``Inlet``."""
+        """See ``Input``."""
         return True
 
     def adapt(self) -> None:
-        """See ``Inlet``."""
+        """See ``Input``."""
         unheard = f"a second publisher on {self.topic} is not heard; set graph.compose=false"
         self.mismatch = unheard * (self._node.count_publishers(self.topic) > 1)
 
@@ -94,7 +94,7 @@ class LocalInlet(Inlet):
         self._deliver(self.port.topic, frame)
 
 
-class DdsInlet(Inlet):
+class DdsInput(Input):
     """It is reliable until a best-effort publisher appears on its topic."""
 
     def __init__(
@@ -121,7 +121,7 @@ class DdsInlet(Inlet):
         )
 
     def has_publisher(self) -> bool:
-        """See ``Inlet``."""
+        """See ``Input``."""
         return bool(self._subscription.get_publisher_count())
 
     def adapt(self) -> None:
