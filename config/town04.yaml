@@ -7,7 +7,7 @@ frame_period: 0.01
 pacing: lockstep
 world:
   source: carla
-  carla: {host: localhost, port: 2000, town: Town04, step: 0.05, vehicles: 80}
+  carla: {host: localhost, port: 2000, town: Town04, step: 0.05, vehicles: 80, speed: 25}
 users: all
 stations:
   - name: rsu0

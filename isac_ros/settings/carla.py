@@ -32,8 +32,11 @@ class CarlaSettings(Settings):
     """Pattern for their blueprints. Two-wheelers are used only if nothing else matches."""
     autopilot: bool = True
     """Whether CARLA's Traffic Manager drives them; otherwise that is left to another client."""
-    traffic_manager_port: int = Field(default=8000, ge=1, le=65535)
-    """The port that the Traffic Manager opens."""
+    speed: float | None = Field(default=None, gt=0, le=70)
+    """The speed that they aim for, m/s, each within a tenth of it. Unset, they keep to 30 km/h
+    until they pass a speed sign."""
+    traffic_manager_port: int = Field(default=0, ge=0, le=65535)
+    """The port that the run's own Traffic Manager opens. If it is 0 or in use, a free one."""
 
     @field_validator("host")
     @classmethod

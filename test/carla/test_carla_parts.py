@@ -1,5 +1,6 @@
 """What needs no client: settings, interpolation, and the Traffic Manager's calls on a fake."""
 
+import socket
 import sys
 from collections import Counter
 from types import SimpleNamespace
@@ -14,6 +15,7 @@ from stand_in_scenes import at, closed_port
 
 from isac_ros.cli import main
 from isac_ros.errors import InputError, RunError
+from isac_ros.scenario import load_scenario
 from isac_ros.settings.carla import CarlaSettings
 from isac_ros.world.carla import owner
 from isac_ros.world.carla.actors import Reader
@@ -91,7 +93,8 @@ def fake_server(settings):
 
 def test_the_traffic_manager_is_synchronous_seeded_and_released(monkeypatch):
     monkeypatch.setattr(owner, "knock", lambda *_: "")
-    settings = CarlaSettings(vehicles=2, traffic_manager_port=8123)
+    port = closed_port()
+    settings = CarlaSettings(vehicles=2, traffic_manager_port=port)
     server = fake_server(settings)
     boss = owner.Owner(server, Job("run", settings, seed=42))
     boss.take_over()
@@ -103,30 +106,60 @@ def test_the_traffic_manager_is_synchronous_seeded_and_released(monkeypatch):
     manager = call.client.get_trafficmanager()
     assert calls == [
         call.world.apply_settings(server.world.get_settings()),
-        call.client.get_trafficmanager(8123),
+        call.client.get_trafficmanager(port),
         manager.set_synchronous_mode(True),
         manager.set_random_device_seed(42),
-        call.first.set_autopilot(True, 8123),
-        call.second.set_autopilot(True, 8123),
+        call.first.set_autopilot(True, port),
+        call.second.set_autopilot(True, port),
         call.client.apply_batch_sync([server.carla.command.DestroyActor()] * 2),
         call.world.apply_settings(server.world.get_settings()),
         manager.set_synchronous_mode(False),
     ]
 
 
-def test_a_traffic_manager_port_in_use_names_its_setting():
+def spawn(**changes):
+    """The fake server, after an owner has put vehicles on it."""
+    server = fake_server(CarlaSettings(vehicles=30, **changes))
+    server.world.spawn_actor.side_effect = lambda *_: MagicMock()
+    boss = owner.Owner(server, Job("run", server.settings))
+    boss.take_over()
+    boss.spawn(MagicMock(**{"get_spawn_points.return_value": list(range(30))}), lambda: False)
+    return server
+
+
+def test_another_clients_traffic_manager_is_never_taken_over():
+    with socket.create_server(("127.0.0.1", 0)) as theirs:
+        taken = theirs.getsockname()[1]
+        for settings in ({}, {"traffic_manager_port": taken}):
+            (port,) = spawn(**settings).client.get_trafficmanager.call_args.args
+            assert port not in (0, 8000, taken)
+
+
+def test_the_traffic_gets_its_speed_in_the_managers_unit():
+    asked = spawn(speed=25).client.get_trafficmanager().set_desired_speed.call_args_list
+    speeds = np.array([each.args[1] for each in asked])
+    assert len(speeds) == 30 and 81 <= speeds.min() < 85 and 95 < speeds.max() <= 99  # km/h
+    spawn().client.get_trafficmanager().set_desired_speed.assert_not_called()
+    assert load_scenario("town04").world.carla.speed > 20
+
+
+def test_a_traffic_manager_that_does_not_start_names_its_setting():
     server = fake_server(CarlaSettings())
     server.client.get_trafficmanager.side_effect = RuntimeError("bind error")
     boss = owner.Owner(server, Job("run", server.settings))
     boss.take_over()
-    with pytest.raises(RunError, match=r"8000 .*traffic_manager_port.*bind error"):
+    with pytest.raises(RunError, match=r"port \d+ .*traffic_manager_port.*bind error"):
         boss.spawn(MagicMock(), lambda: False)
 
 
-def test_builds_of_one_release_match():
+def test_builds_of_one_release_match_and_only_a_published_client_is_recommended():
     check_versions(CarlaSettings(), "0.9.16", "0.9.16-3-g1a2b3c-dirty")
-    with pytest.raises(InputError, match=r"pip install carla==0\.9\.1\b"):
-        check_versions(CarlaSettings(), "0.9.16", "0.9.1")
+    with pytest.raises(InputError, match=r"pip install carla==0\.9\.15"):
+        check_versions(CarlaSettings(), "0.9.16", "0.9.15")
+    for server in ("0.10.0", "0.9.1"):
+        with pytest.raises(InputError, match="PythonAPI/carla/dist") as refusal:
+            check_versions(CarlaSettings(), "0.9.16", server)
+        assert "pip install" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,19 @@ def test_the_centre_of_a_tilted_vehicle_is_where_the_client_puts_it(server):
     assert frame.size[0] == pytest.approx([4, 2, 1.4]) and frame.yaw == pytest.approx(-2.268928)
 
 
+@pytest.mark.parametrize(("speed", "duration"), [(0, 0.5), (0, 4), (8, 0.5)])
+def test_a_world_in_which_nothing_moves_is_reported_once(server, caplog, speed, duration):
+    server.add(CAR, straight(speed=speed))
+    with traffic(server, NONE_SPAWNED, f"duration={duration}", "frame_period=0.1") as world:
+        list(world)
+        assert ("nothing moves" in caplog.text) == (duration > 3)
+    assert caplog.text.count("nothing moves") == (not speed)
+
+
+def test_the_client_has_the_call_that_sets_a_speed():
+    assert "speed" in carla.TrafficManager.set_desired_speed.__doc__
+
+
 def test_an_owner_loads_the_town_repeats_by_seed_and_leaves_the_world_as_found(server):
     def first_frame(seed):
         with traffic(server, "world.carla.town=Other", f"seed={seed}") as world:

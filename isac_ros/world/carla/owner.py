@@ -1,6 +1,7 @@
 """Setting a world up, ticking it, and leaving it as it was found."""
 
 import math
+import socket
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,9 @@ from isac_ros.world.carla.server import Server, knock
 
 _LOAD_TIMEOUT = 60.0
 _MOST_SUBSTEPS = 16
+_SPREAD = 0.1
+"""Share by which a vehicle's speed may differ from ``speed``."""
+_KMH = 3.6
 _NEAR = 200.0
 """m from a station at which a spawn point is half as likely to be drawn as one beside it."""
 
@@ -23,6 +27,7 @@ class Owner:
     def __init__(self, server: Server, job: Job) -> None:
         self._server, self._job, self._settings = server, job, job.settings
         self._manager: Any = None
+        self.manager_port = 0
         self.changes: Changes | None = None
         self.names: dict[int, str] = {}
         """The spawned vehicles' role names, which unlike their numbers repeat from run to run."""
@@ -68,6 +73,7 @@ class Owner:
             return
         assert self.changes is not None
         random = np.random.default_rng(self._job.seed)
+        drivers = np.random.default_rng((self._job.seed, 1))  # So that speed moves no spawn point.
         blueprints = self._blueprints()
         if settings.autopilot:
             self._start_manager()
@@ -88,7 +94,10 @@ class Owner:
             self.changes.actors.append(vehicle.id)
             server.tell(self.changes)
             if settings.autopilot:
-                vehicle.set_autopilot(True, settings.traffic_manager_port)
+                vehicle.set_autopilot(True, self.manager_port)
+            if settings.autopilot and settings.speed:
+                speed = settings.speed * (1 + _SPREAD * drivers.uniform(-1, 1))
+                self._manager.set_desired_speed(vehicle, speed * _KMH)
 
     def tick(self) -> Any:
         """Advance by one step, and return the ``carla.WorldSnapshot``."""
@@ -113,7 +122,7 @@ class Owner:
         ] or vehicles
 
     def _start_manager(self) -> None:
-        port = self._settings.traffic_manager_port
+        port = self.manager_port = _free_port(self._settings.traffic_manager_port)
         self._server.expect_answer(_LOAD_TIMEOUT)  # It builds its own map first.
         try:
             self._manager = self._server.client.get_trafficmanager(port)
@@ -133,6 +142,21 @@ class Owner:
             distance = np.linalg.norm(places[:, None] - self._job.stations, axis=2).min(axis=1)
             delay *= 1 + (distance / _NEAR) ** 2
         return [points[index] for index in np.argsort(delay)]
+
+
+def _free_port(wanted: int) -> int:
+    """That port if nobody has it, and otherwise any.
+
+    On a port that another client's Traffic Manager has, CARLA hands out that one. Only its own
+    client's ticks step it, so once it is made synchronous, all its vehicles stand still.
+    """
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind(("127.0.0.1", wanted))
+        except OSError:
+            probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
 
 
 def undo(server: Server, changes: Changes, manager: Any = None) -> list[str]:

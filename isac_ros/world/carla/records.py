@@ -57,6 +57,8 @@ class Town:
     lanes: list[Array]
     """Centre lines of the driving lanes, each (n, 3)."""
     spawned: int = 0
+    manager_port: int = 0
+    """Of the Traffic Manager, if the run has started one."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ from isac_ros.world.carla.records import Busy, Job
 Tell = Callable[[object], None]
 """Sends a record to the run."""
 
+_ON_PYPI = ("0.9.15", "0.9.16")
+"""The published clients that run under Python 3.10 or later."""
 _LANE_SPACING = 2.0
 _LISTEN = 1.0
 """s for which a synchronous world is watched for another client's ticks."""
@@ -96,7 +98,9 @@ def check_versions(settings: CarlaSettings, client: str, server: str) -> None:
     ours, theirs = (re.match(r"\d+\.\d+\.\d+", version) for version in (client, server))
     if client == server or (ours and theirs and ours[0] == theirs[0]):
         return
-    remedy = f"Install its client (pip install carla=={theirs[0]}). " if theirs else ""
+    remedy = "Install the client that came with the server, from its PythonAPI/carla/dist. "
+    if theirs and theirs[0] in _ON_PYPI:
+        remedy = f"Install its client (pip install carla=={theirs[0]}). "
     raise InputError(
         f"CARLA at {settings.address} is version {server}, but the Python client is {client}. "
         f"{remedy}If both were built from the same source, set world.carla.check_version=false"

@@ -4,6 +4,8 @@ import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
+import numpy as np
+
 from isac_ros.errors import RunError
 from isac_ros.frames import SECOND, Array, Vehicles
 from isac_ros.settings.carla import CarlaSettings
@@ -21,6 +23,10 @@ _SETTLE = 2.0
 """s that are skipped after spawning, since CARLA drops vehicles onto the road."""
 _AHEAD = 2
 """Snapshots asked for in advance, so that the server works while the run does."""
+_STANDSTILL = 3.0
+"""s of a run after which it says that nothing has moved; a shorter run says so at its end."""
+_CRAWL = 0.2
+"""m/s."""
 _LAG = 10.0
 """s by which a passive run may trail the world before it says so."""
 
@@ -47,6 +53,8 @@ class CarlaSource(Source):
         self._latest: Snapshot | None = None
         self._span: Span | None = None
         self._lags = False
+        self._standing: int | None = 0
+        """Frames with road users that all stood; None once one has moved, or that was said."""
         places = tuple(station.position[:2] for station in stations)
         self._client = ClientProcess(Job("run", settings, seed, places), interrupted)
         try:
@@ -67,13 +75,34 @@ class CarlaSource(Source):
             span = self._reach(stamp / SECOND)
         except Interrupted:
             return None
-        return span.at(self._origin + stamp / SECOND, stamp)
+        vehicles = span.at(self._origin + stamp / SECOND, stamp)
+        if self._standing is not None and vehicles.id:
+            moves = np.abs(vehicles.velocity[:, :2]).max() > _CRAWL
+            self._standing = None if moves else self._standing + 1
+            if stamp >= _STANDSTILL * SECOND:
+                self._warn_of_standstill()
+        return vehicles
+
+    def _warn_of_standstill(self) -> None:
+        if not self._standing:
+            return
+        self._standing, settings = None, self._settings
+        cause = "no other client seems to drive them"
+        if self._town.manager_port:
+            cause = (
+                f"another client may have a Traffic Manager on port {self._town.manager_port}; "
+                "choose another with world.carla.traffic_manager_port"
+            )
+        elif settings.mode == "owner" and settings.vehicles:
+            cause += ", and world.carla.autopilot is false"
+        log.warning(f"nothing moves in CARLA, so the figures are those of standing cars: {cause}")
 
     def roads(self) -> list[Array]:
         return [lane[:, :2] for lane in self._town.lanes if len(lane) > 1]
 
     def close(self) -> None:
         self._client.close()
+        self._warn_of_standstill()
         if self._unseen and self._span:
             names = ", ".join(f"'{name}'" for name in sorted(self._unseen))
             log.warning(f"users: no actor in CARLA had the id or role_name {names}")
@@ -81,6 +110,9 @@ class CarlaSource(Source):
 
     def _settle(self) -> None:
         spawned, wanted = self._town.spawned, self._settings.vehicles
+        port, used = self._settings.traffic_manager_port, self._town.manager_port
+        if port and used not in (0, port):
+            log.warning(f"world.carla.traffic_manager_port: {port} is in use; took {used}")
         if spawned < wanted:
             self.dropped["vehicle without a free spawn point"] = wanted - spawned
             log.warning(f"{self._town.name} had room for {spawned} of {wanted} vehicles")

@@ -71,7 +71,8 @@ class Worker:
             return
         owner.take_over()
         owner.spawn(town, self._is_stopping)
-        self._tell(Town(server.version, short_name(town.name), roads, len(owner.names)))
+        name = short_name(town.name)
+        self._tell(Town(server.version, name, roads, len(owner.names), owner.manager_port))
         reader = Reader(server.world, owner.names)
         while not self._is_stopping(0 if self._wanted else 1):
             if self._wanted:
