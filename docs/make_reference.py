@@ -9,7 +9,8 @@ from pydantic.fields import FieldInfo
 
 from isac_ros.running.launch_arguments import ARGUMENTS, REPLAY_ARGUMENTS
 from isac_ros.scenario import Scenario, load_scenario
-from isac_ros.settings.schema import leaves, section_type
+from isac_ros.settings.base import TUNABLE
+from isac_ros.settings.schema import is_marked, leaves, section_type
 from isac_ros.topology import sections, topology
 from isac_ros.topology.graph import NodeSpec, Port
 
@@ -42,15 +43,18 @@ closes a loop, and so comes from the frame before.
 
 Every node also publishes `/diagnostics`. The world publishes `/clock` and `/roads`, and the monitor
 `/markers` and, where `tf2_msgs` is installed, `/tf_static`. The nodes `recorder` and `live` read
-every topic, and `player` takes the place of the world and of sensing: see [Bags](bags.md). Each
-table after the first shows only what is new in it.
+every topic, and `player` takes the place of the world and of sensing: see [Bags](bags.md). Tracks
+and detections also come as [standard messages](ros.md#standard-messages), and
+[a namespace](ros.md#namespaces) goes before every name. Each table after the first shows only what
+is new in it.
 """
 
 PARAMETERS = """
 ## Settings
 
-Each is a key of the scenario file, an override such as `radio.power_dbm=20`, and a read-only ROS
-parameter of the nodes that use it. A node's parameter `scenario` gives the file that the others
+Each is a key of the scenario file, an override such as `radio.power_dbm=20`, and a ROS parameter of
+the nodes that use it. Only a tunable one [can change during a run](ros.md#parameters).
+A node's parameter `scenario` gives the file that the others
 override, and `station.*` stands for its own entry of `stations`.
 """
 
@@ -113,6 +117,8 @@ def _setting(key: str, info: FieldInfo) -> str:
         choices = [f"`{choice}`" for choice in get_args(info.annotation)]
         if not all(choice in meaning for choice in choices):
             meaning += f" One of {', '.join(choices)}."
+    if is_marked(info, TUNABLE):
+        meaning += " Tunable."
     if isinstance(default, float):
         text = f"{default:g}"
     return _row(f"`{key}`", f"`{text}`", meaning)

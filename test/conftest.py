@@ -64,6 +64,16 @@ def domain(monkeypatch):
 
 
 @pytest.fixture
+def nodes(domain, tmp_path):
+    """Starts nodes in this process, and ends them after the test."""
+    from support.in_process import Nodes
+
+    started = Nodes(tmp_path / "parameters.yaml")
+    yield started
+    started.close()
+
+
+@pytest.fixture
 def peer(domain):
     """A plain rclpy node in that domain, as a user's driver or listener would be."""
     from support.peer import Peer

@@ -12,14 +12,22 @@ from isac_ros.common.paths import share_directory
 from isac_ros.frames import SECOND, Array
 
 _TIME = "builtin_interfaces/msg/Time"
+_RETURN = ("range", "azimuth", "elevation", "doppler_velocity", "amplitude")
+_OF_RADAR_MSGS = {
+    "RadarReturn": "\n".join(f"float32 {name}" for name in _RETURN),
+    "RadarScan": "std_msgs/Header header\nRadarReturn[] returns",
+}
+"""So that a bag of them plays where that package is not installed."""
 
 
 @cache
 def typestore() -> Any:
-    """Jazzy's message types, and this package's."""
+    """Jazzy's message types, this package's, and a radar's scan."""
     store = get_typestore(Stores.ROS2_JAZZY)
     for path in sorted((share_directory() / "msg").glob("*.msg")):
         store.register(get_types_from_msg(path.read_text("utf-8"), f"isac_ros/msg/{path.stem}"))
+    for name, text in _OF_RADAR_MSGS.items():
+        store.register(get_types_from_msg(text, f"radar_msgs/msg/{name}"))
     return store
 
 

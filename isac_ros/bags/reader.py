@@ -1,7 +1,6 @@
 """Opening a bag that may be anybody's, and in any state."""
 
 import json
-import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,12 +9,11 @@ from typing import Any
 import yaml
 
 from isac_ros.bags.messages import deserialise, has_our_fields
-from isac_ros.bags.storage import MCAP_MAGIC, Content, LibraryBag, McapFile, Message
+from isac_ros.bags.parts import Part, find_parts, open_part, unpack
+from isac_ros.bags.storage import Content, Message
 from isac_ros.bags.topics import FORMAT_KEY, FORMAT_VERSION, SCENARIO, Topic
 from isac_ros.errors import InputError
 
-_SQLITE_MAGIC = b"SQLite format 3\0"
-_ROS1_MAGIC = b"#ROSBAG V"
 _NEWEST_ROSBAG2 = 9
 
 
@@ -25,12 +23,15 @@ class Bag:
     Every fault is an InputError that names the file and the cause.
     """
 
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, namespace: str = "") -> None:
+        """See ``enter`` for ``namespace``."""
         self.path = Path(path).expanduser()
         with _blaming(self.path):
             if (self.path / "bag").is_dir():
                 self.path /= "bag"
             self._metadata = self._read_metadata()
+            self.cut_off = False
+            """Whether its writer never closed it, or its end has been lost since."""
             self._parts = self._open()
         self.topics: dict[str, Content] = {}
         """Those that have messages."""
@@ -38,17 +39,31 @@ class Bag:
             if content.messages:
                 before = self.topics[name].messages if name in self.topics else 0
                 self.topics[name] = content._replace(messages=before + content.messages)
-        self.cut_off = any(part.cut_off for part in self._parts)
-        """Whether its writer never closed it, or its end has been lost since."""
+        self.cut_off |= any(part.cut_off for part in self._parts)
         if not self.topics:
             cause = "was cut off before its first message" if self.cut_off else "holds no message"
             raise InputError(f"{self.path}: the bag {cause}")
+        self.aliases: dict[str, str] = {}
+        """Second names of topics, each with the name that was recorded."""
+        if namespace:
+            self.enter(namespace)
+
+    def enter(self, namespace: str) -> None:
+        """Offer the topics of a run in this namespace under the names that it has alone, too."""
+        prefix = f"/{namespace.strip('/')}/"
+        inside = [name for name in self.topics if name.startswith(prefix)]
+        if not inside:
+            raise InputError(f"replay.namespace: {self.path} has no topic under {prefix}")
+        self.aliases = {"/" + name.removeprefix(prefix): name for name in inside}
+        self.topics |= {alias: self.topics[name] for alias, name in self.aliases.items()}
 
     def messages(self, topics: Collection[str]) -> Iterator[Message]:
         """The messages of these topics, in the order in which they were recorded."""
+        asked = {self.aliases.get(name, name): name for name in topics}
         for part in self._parts if topics else ():
             with _blaming(part.path):
-                yield from part.messages(topics)
+                for each in part.messages(asked):
+                    yield Message(asked[each.topic], each.logged, each.published, unpack(each.data))
 
     def first(self, topic: Topic) -> Message | None:
         """A topic's first message, if the bag has one of its type."""
@@ -101,37 +116,21 @@ class Bag:
                 )
         return metadata
 
-    def _open(self) -> list[McapFile | LibraryBag]:
-        if not self.path.is_dir():
-            return [_open_file(self.path)]
-        if str(self._metadata.get("compression_mode") or "none").lower() != "none":
-            return [LibraryBag(self.path)]
-        named = self._metadata.get("relative_file_paths") or []
-        files = [self.path / Path(name).name for name in named]
-        found = (path for path in self.path.iterdir() if path.suffix in (".mcap", ".db3"))
-        files = files or sorted(found, key=_natural_order)
+    def _open(self) -> list[Part]:
+        files, listed = [self.path], self._metadata.get("relative_file_paths") or []
+        if self.path.is_dir():
+            files = find_parts(self.path, listed)
         if not files:
             raise InputError(
                 f"{self.path}: no bag, .mcap or .db3 file here. A run makes one with --record"
             )
-        return [_open_file(path) for path in files]
-
-
-def _open_file(path: Path) -> McapFile | LibraryBag:
-    with _blaming(path):
-        with path.open("rb") as file:
-            head = file.read(len(_SQLITE_MAGIC))
-        if head.startswith(MCAP_MAGIC) or (path.suffix == ".mcap" and MCAP_MAGIC.startswith(head)):
-            return McapFile(path)
-        if head == _SQLITE_MAGIC:
-            return LibraryBag(path)
-    if head.startswith(_ROS1_MAGIC):
-        raise InputError(f"{path}: a ROS 1 bag. Convert it with rosbags-convert")
-    raise InputError(f"{path}: not a bag; it begins neither as MCAP nor as SQLite does")
-
-
-def _natural_order(path: Path) -> str:
-    return re.sub(r"\d+", lambda number: number[0].zfill(20), path.name)
+        if len(files) > max(len(listed), 1) and not files[-1].stat().st_size:
+            self.cut_off, files = True, files[:-1]  # The recorder had only just created it.
+        parts = []
+        for path in files:
+            with _blaming(path):
+                parts.append(open_part(path))
+        return parts
 
 
 @contextmanager

@@ -2,21 +2,27 @@
 
 import json
 import logging
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice, pairwise
 from statistics import median
 from typing import Any
 
 from isac_ros import plugins
+from isac_ros.bags.clouds import adapters, open_played, radar_topics
+from isac_ros.bags.messages import deserialise
 from isac_ros.bags.reader import Bag
-from isac_ros.bags.topics import Topic, type_name
-from isac_ros.common.cdr import stamp_of
+from isac_ros.bags.storage import Message
+from isac_ros.bags.topics import RADAR_TYPES, TUNING, Topic, type_name
+from isac_ros.bags.tuning import with_events
+from isac_ros.common.cdr import decode, stamp_of
 from isac_ros.errors import InputError
 from isac_ros.frames import SECOND, Access, Detections, Iq, Vehicles
 from isac_ros.scenario import Scenario, load_scenario, override, read_scenario
 from isac_ros.settings.base import PATH, PLUGIN
 from isac_ros.settings.schema import is_marked, leaves
+from isac_ros.settings.tuning import Change
 from isac_ros.topology import has_world, sections, topology
 from isac_ros.topology.graph import Port
 
@@ -50,12 +56,19 @@ def recorded_scenario(
         log.warning(f"{bag.path} holds no scenario; using the defaults. Give yours with --scenario")
         simulated = _topics_of(bag, Access) and not _topics_of(bag, Iq)
         base = override(Scenario(), {} if simulated else {"sensing.level": "external"})
-        if period := _period(_stamps(bag, _topics_of(bag, Detections) or _topics_of(bag, Iq))):
+        measured = _topics_of(bag, Detections) or _topics_of(bag, Iq)
+        if not measured and (clouds := radar_topics(bag)):
+            measured = [_choose_radar(bag, clouds, overrides)]
+            points = {"drivers.source": "points", "drivers.points.topic": measured[0]}
+            base = override(base, {"sensing.level": "external", **points})
+        if period := _period(_stamps(bag, measured)):
             base = override(base, {"frame_period": min(max(round(period, 4), 1e-4), 60)})
     if source or inside is None or not has_world(base):
         base = override(base, {"duration": UNTIL_THE_END})
-    scenario = override(base, overrides)
+    scenario = _enter_namespace(bag, override(base, overrides))
     named = {text.partition("=")[0].strip(" :").lower() for text in overrides}
+    if "graph.tuning" not in named:
+        scenario = _with_tuning(bag, scenario, named)
     before, after = base.model_dump(mode="json"), scenario.model_dump(mode="json")
     return scenario, {
         key: value
@@ -74,8 +87,14 @@ def replay_scenario(
     wanted = topology(override(scenario, given | dict.fromkeys(_OPTIONAL, True)))[0].outputs
     held = {port.kind for port in wanted if f"/{port.topic}" in bag.topics}
     found = {key: kind in held for key, kind in _OPTIONAL.items()}
+    found["replay.points"] = not adapters(scenario).keys().isdisjoint(radar_topics(bag))
     chosen = [text for text in overrides if text.strip().lower().startswith("replay")]
     scenario = override(override(scenario, given | found), chosen)
+    if scenario.replay.points:
+        if scenario.drivers.admit_tracks and not _has_uplink(bag):
+            # The recorded users were made of the old detections, so they are admitted anew.
+            scenario = override(override(scenario, {"replay.access": False}), chosen)
+        bag = open_played(scenario, Counter(), checked=False)
     nodes = topology(scenario)
     used = {section for node in nodes for section in sections(node.executable)}
     for key, value in withheld.items():
@@ -89,12 +108,63 @@ def replay_scenario(
     return _fit_timing(bag, scenario, nodes[0].outputs)
 
 
+def _choose_radar(bag: Bag, clouds: Sequence[str], overrides: Sequence[str]) -> str:
+    """The topic of the radar in a bag that holds nothing of ours."""
+    named = [text for text in overrides if text.strip().lower().startswith("drivers.points.topic")]
+    if named:
+        topic = override(Scenario(), named).drivers.points.topic
+        clouds = [name for name in clouds if name.endswith(topic)][:1] or clouds
+    if len(clouds) > 1:
+        raise InputError(
+            f"{bag.path} has points on {', '.join(clouds)}; choose with drivers.points.topic="
+        )
+    return clouds[0]
+
+
+def _enter_namespace(bag: Bag, scenario: Scenario) -> Scenario:
+    """Where the bag has the stations under one namespace only, that is the run's."""
+    namespace, station = scenario.replay.namespace, f"/{scenario.stations[0].name}/"
+    ours = [name for name, content in bag.topics.items() if content.type.startswith("isac_ros/")]
+    spaces = sorted({name.partition(station)[0] for name in ours if station in name})
+    if not namespace and len(spaces) == 1:
+        namespace = spaces[0]
+    if namespace:
+        bag.enter(namespace)
+    elif spaces[1:] and "" not in spaces:
+        log.warning(f"{bag.path} has runs in {', '.join(spaces)}; choose with replay.namespace=")
+    return override(scenario, {"replay.namespace": namespace})
+
+
+def _with_tuning(bag: Bag, scenario: Scenario, named: set[str]) -> Scenario:
+    """Repeat the recorded changes of settings, but not of those that the user has now set."""
+    events = []
+    for message in bag.messages([TUNING.name] if bag.first(TUNING) else []):
+        try:
+            events.append(deserialise(message.data, TUNING.type))
+        except ValueError as error:
+            raise InputError(f"{bag.path}: {TUNING.name}: {error}; add graph.tuning=[]") from error
+    changes = dict.fromkeys(with_events(scenario, events).graph.tuning)
+    kept = [text for text in changes if Change.parse(text).key not in named]
+    return override(scenario, {"graph.tuning": kept})
+
+
+def _has_uplink(bag: Bag) -> bool:
+    """Whether the bag's users were more than admitted tracks."""
+    from isac_ros.stages.admission import MARK
+
+    for message in bag.messages(_topics_of(bag, Access)):
+        with suppress(ValueError):  # The player counts it.
+            if any(MARK not in user for user in decode(Access, message.data).user):
+                return True
+    return False
+
+
 def _distrust(bag: Bag, inside: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]:
     try:
         # Reading imports and opens nothing, and leaves one spelling for each key.
         scenario = read_scenario(json.dumps(inside), (), None)
         data = scenario.model_dump(mode="json", exclude=_OF_THE_RECORDING)
-        data["graph"] = {"remap": data["graph"]["remap"]}
+        data["graph"] = {key: data["graph"][key] for key in ("remap", "tuning", "map_frame")}
         if data["drivers"]["source"] != "points":
             data["drivers"] = {"admit_tracks": data["drivers"]["admit_tracks"]}
         withheld: dict[str, Any] = {}
@@ -141,7 +211,8 @@ def _check_topics(bag: Bag, ports: Sequence[Port]) -> None:
     played = {f"/{port.topic}" for port in ports}
     spaces = {name.split("/")[1] for name in played}
     for name in _topics_of(bag, Detections):
-        if name.endswith("/detections") and name.split("/")[1] not in spaces:
+        unplayed = name.split("/")[1] not in spaces and name not in bag.aliases.values()
+        if name.endswith("/detections") and unplayed:
             log.warning(f"{name} is not played: the scenario has no such station")
     for port in absent:
         if port.kind is Vehicles:
@@ -156,8 +227,13 @@ def _stamps(bag: Bag, topics: Sequence[str]) -> dict[str, list[int]]:
     stamps = defaultdict(list)
     for message in islice(bag.messages(topics), _SAMPLE * len(topics)):
         if len(message.data) >= 12:
-            stamps[message.topic].append(stamp_of(message.data))
+            stamps[message.topic].append(stamp_of(message.data) or _unstamped(bag, message))
     return stamps
+
+
+def _unstamped(bag: Bag, message: Message) -> int:
+    """A radar's driver may leave the stamp at zero; the adapter then takes the time of arrival."""
+    return message.logged if bag.topics[message.topic].type in RADAR_TYPES else 0
 
 
 def _period(stamps: dict[str, list[int]]) -> float | None:

@@ -1,16 +1,14 @@
-"""The files of a bag: MCAP, whole or cut off, and whatever else the rosbags library opens."""
+"""What a bag's files hold, and its MCAP files, whole or cut off."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator
 from io import BufferedReader, FileIO
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from mcap import records
 from mcap.reader import SeekingReader
 from mcap.stream_reader import StreamReader
-from rosbags.interfaces import MessageDefinitionFormat
-from rosbags.rosbag2 import Reader
 
 MCAP_MAGIC = b"\x89MCAP0\r\n"
 
@@ -37,12 +35,13 @@ class Message(NamedTuple):
 class McapFile:
     """Read by its index, in the order of log times; without one, from the front."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, source: Path) -> None:
+        """``source`` has the bytes: it is ``path``, or an unpacked copy of that."""
+        self.path, self._source = path, source
         self._schemas: dict[int, records.Schema] = {}
         self._channels: dict[int, records.Channel] = {}
-        with path.open("rb") as file:
-            file.seek(max(path.stat().st_size - len(MCAP_MAGIC), len(MCAP_MAGIC)))
+        with source.open("rb") as file:
+            file.seek(max(source.stat().st_size - len(MCAP_MAGIC), len(MCAP_MAGIC)))
             self.cut_off = file.read() != MCAP_MAGIC
             file.seek(0)
             summary = None if self.cut_off else SeekingReader(file).get_summary()
@@ -72,12 +71,12 @@ class McapFile:
         return Content(schema.name, text, count)
 
     def _seek(self, topics: Collection[str]) -> Iterator[records.Message]:
-        with self.path.open("rb") as file:
+        with self._source.open("rb") as file:
             for _, _, message in SeekingReader(file, validate_crcs=True).iter_messages(topics):
                 yield message
 
     def _scan(self) -> Iterator[records.Message]:
-        with _WholeReads(FileIO(self.path)) as file:
+        with _WholeReads(FileIO(self._source)) as file:
             try:
                 for record in StreamReader(file, validate_crcs=True).records:
                     if isinstance(record, records.Schema):
@@ -99,26 +98,3 @@ class _WholeReads(BufferedReader):
         if size is not None and len(data) < size:
             raise EOFError("the file ends inside a record")
         return data
-
-
-class LibraryBag:
-    """A .db3 file, or a folder of SQLite files or of compressed ones."""
-
-    cut_off = False
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        with Reader(path) as reader:
-            self.contents = [(each.topic, self._content(each)) for each in reader.connections]
-
-    def messages(self, topics: Collection[str]) -> Iterator[Message]:
-        """The messages of these topics, in the order of log times."""
-        with Reader(self.path) as reader:
-            if wanted := [each for each in reader.connections if each.topic in topics]:
-                for connection, logged, data in reader.messages(wanted):
-                    yield Message(connection.topic, logged, 0, bytes(data))
-
-    @staticmethod
-    def _content(connection: Any) -> Content:
-        is_msg = connection.msgdef.format == MessageDefinitionFormat.MSG
-        return Content(connection.msgtype, connection.msgdef.data * is_msg, connection.msgcount)

@@ -27,8 +27,14 @@ DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
 MARKERS = Topic("/markers", "visualization_msgs/msg/MarkerArray")
 ROADS = Topic("/roads", MARKERS.type, depth=1, latched=True)
 TRANSFORMS = Topic("/tf_static", "tf2_msgs/msg/TFMessage", depth=1, latched=True)
+MOVING_TRANSFORMS = Topic("/tf", TRANSFORMS.type)
+TUNING = Topic("/tuning", "rcl_interfaces/msg/ParameterEvent")
+"""Each change of a setting, with the stamp of the first frame for which it held."""
 SCENARIO = Topic("/scenario", "std_msgs/msg/String", depth=1, latched=True)
 """Only in bags: the format version and the scenario, where a crash cannot take them."""
+
+RADAR_TYPES = ("sensor_msgs/msg/PointCloud2", "radar_msgs/msg/RadarScan")
+"""What the points adapter reads."""
 
 FORMAT_VERSION = 1
 FORMAT_KEY = "isac_ros_bag"

@@ -20,7 +20,7 @@ from rosbags.interfaces import (
     QosTime,
 )
 from rosbags.rosbag2 import CompressionMode, StoragePlugin, Writer, WriterError
-from rosbags.rosbag2.storage_mcap import McapWriter
+from rosbags.rosbag2.storage_mcap import McapWriter, write_channel, write_string
 
 from isac_ros.bags.messages import serialise, typestore
 from isac_ros.bags.topics import FORMAT_KEY, FORMAT_VERSION, SCENARIO, Topic
@@ -151,6 +151,18 @@ class _Storage(McapWriter):
         self.compressor = zstandard.ZstdCompressor(level=1, write_checksum=True).compress
         self.chunks: Any = _Spool(path)
         self.published = 0
+
+    def add_connection(self, connection: Any, offered_qos_profiles: str) -> None:
+        """With the type's hash in the channel too, where rosbag2 looks for it."""
+        start = self.chunk.bio.tell()
+        super().add_connection(connection, offered_qos_profiles)
+        entry = BytesIO()
+        write_string(entry, "topic_type_hash")
+        write_string(entry, connection.digest)
+        channel = self.channels[-1]
+        self.channels[-1] = channel._replace(metadata=channel.metadata + entry.getvalue())
+        self.chunk.bio.seek(start)
+        write_channel(self.chunk.bio, self.channels[-1], self.schemas)
 
     def write(self, connection: Any, timestamp: int, data: bytes | memoryview) -> None:
         start = self.chunk.bio.tell()

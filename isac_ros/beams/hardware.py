@@ -32,6 +32,10 @@ class Hardware:
             array = AntennaArray(scenario.array, scenario.radio.wavelength)
             self._codebook = read_codebook(settings.codebook, array)
 
+    def retune(self, scenario: Scenario) -> None:
+        """Take new ``phase_bits``."""
+        self._bits = scenario.beamformer.phase_bits
+
     def apply(self, beams: Beams) -> Beams:
         """The beams with rounded phases, and with the entry most like each one's ideal weights.
 

@@ -24,9 +24,15 @@ class Beamformer(Protocol):
 class PredictiveBeamformer:
     """One beam on the mean of each user's forecast."""
 
+    tunable = ("beamformer.wavefront",)
+
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
         self.site = Site(station)
         self.budget = Budget(scenario)
+        PredictiveBeamformer.retune(self, scenario)
+
+    def retune(self, scenario: Scenario) -> None:
+        """Take new values of the settings in ``tunable``."""
         self._far_field = scenario.beamformer.wavefront == "far_field"
 
     def step(self, tracks: Tracks, valid_at: int) -> Beams:

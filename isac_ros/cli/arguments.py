@@ -39,6 +39,9 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
         "--remap", action="append", default=[], metavar="FROM:=TO", help="rename a topic"
     )
     parser.add_argument(
+        "--namespace", default="", metavar="NAME", help="put nodes, topics and frames under it"
+    )
+    parser.add_argument(
         "--live", action="store_true", help="serve the topics to Foxglove on 127.0.0.1"
     )
 

@@ -27,4 +27,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Start the player and the nodes that it feeds, and wait for the bag's end."""
     scenario = replay_scenario(args.bag, args.scenario, overrides_from(args), args.remap)
-    return run_graph(prepare(scenario))
+    return run_graph(prepare(scenario), namespace=args.namespace)

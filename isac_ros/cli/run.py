@@ -26,4 +26,4 @@ def run(args: argparse.Namespace) -> int:
     """Start the nodes, and wait for the end."""
     scenario = scenario_from(args)
     scenario = override(scenario, {"graph.remap": [*scenario.graph.remap, *args.remap]})
-    return run_graph(prepare(scenario, args.station), args.station)
+    return run_graph(prepare(scenario, args.station), args.station, args.namespace)

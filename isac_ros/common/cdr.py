@@ -72,9 +72,9 @@ def stamp_of(data: bytes) -> int:
 class Encoder:
     """Writes the frames that one station sends on one topic."""
 
-    def __init__(self, kind: type[Frame], station: str = "") -> None:
+    def __init__(self, kind: type[Frame], station: str = "", map_frame: str = "map") -> None:
         self._fields = _fields(kind)
-        self._frame_id = _strings(["map" if kind.in_map else station])[4:]
+        self._frame_id = _strings([map_frame if kind.in_map else station])[4:]
         self._names: dict[str, tuple[list[str], bytes]] = {}
         """By field, the last list and its bytes: it seldom changes."""
 

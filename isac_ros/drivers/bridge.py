@@ -65,12 +65,14 @@ class Bridge:
         shift = 2 * [each.name for each in scenario.stations].index(station)
         self._source = _shifted(settings.receive, shift)
         pushes = settings.pattern == "push"
+        self._key = b"" if pushes else settings.key.encode()
+        self._heard_key: bytes | None = None
         self._context = zmq.Context()
         self._out: Any = self._context.socket(zmq.PUSH if pushes else zmq.PUB)
         self._in: Any = self._context.socket(zmq.PULL if pushes else zmq.SUB)
         self._out.sndhwm = _AHEAD
         if not pushes:
-            self._in.subscribe(b"")
+            self._in.subscribe(self._key)
         for key, attach in (("transmit", self._out.bind), ("receive", self._in.connect)):
             endpoint = _shifted(getattr(settings, key), shift)
             try:
@@ -92,6 +94,7 @@ class Bridge:
                 "vector length, and that the receiver hears the first transmitter directly"
                 if self._has_samples
                 else f"no samples from {self._source}; is the flowgraph running?"
+                + " Does it send drivers.zmq.key?" * bool(self._key)
             )
         return frames
 
@@ -109,7 +112,8 @@ class Bridge:
         stale = self._stamp - self.beams.valid_at > self._stall + _AHEAD * self._period
         beams = Beams() if stale else self.beams
         try:
-            self._out.send(self._form.frame(self._number, beams), self._zmq.NOBLOCK, copy=False)
+            parts = [*filter(None, [self._key]), self._form.frame(self._number, beams)]
+            self._out.send_multipart(parts, self._zmq.NOBLOCK, copy=False)
         except self._zmq.Again:
             self._dropped["unsent_frame"] += 1
         self._sent[self._number % COUNTS] = (self._number, self._stamp, beams)
@@ -120,9 +124,11 @@ class Bridge:
         channels, frames = self._form.numerology.channels, []
         for _ in range(_MESSAGES_AT_ONCE):
             try:
-                data = self._in.recv(self._zmq.NOBLOCK)
+                *key, data = self._in.recv_multipart(self._zmq.NOBLOCK)
             except self._zmq.Again:
                 break
+            if not self._is_our_stream(b"".join(key)):
+                continue
             if not self._has_samples and data.startswith(_TAG_HEADER):
                 raise InputError(f"{self._source} sends tags: set the ZMQ sink's Pass Tags to No")
             # A flowgraph may interleave the channels itself, and then ends a message anywhere.
@@ -136,6 +142,18 @@ class Bridge:
             if frames:
                 break
         return frames
+
+    def _is_our_stream(self, key: bytes) -> bool:
+        """A PUB sink sends its key ahead of the samples. ZeroMQ itself compares only its start."""
+        if self._key:
+            return key == self._key
+        if self._heard_key not in (None, key):
+            keys = " and ".join(
+                repr(each.decode(errors="replace")) for each in (self._heard_key, key)
+            )
+            raise InputError(f"{self._source} sends the keys {keys}; choose with drivers.zmq.key")
+        self._heard_key = key
+        return True
 
     def _identify(self, counter: int) -> Iq | None:
         number, stamp, beams = self._sent.get(counter, (-1, 0, self.beams))

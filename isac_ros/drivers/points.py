@@ -1,5 +1,6 @@
-"""Detections from a radar's point cloud."""
+"""Detections from a radar's points."""
 
+import logging
 from collections import Counter
 from typing import Any
 
@@ -8,81 +9,120 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from isac_ros.errors import InputError
+from isac_ros.drivers.fields import read_table
+from isac_ros.drivers.sensor_check import SensorCheck
+from isac_ros.drivers.transforms import TransformTree, rigid
 from isac_ros.frames import CONE, Array, Detections
 from isac_ros.radio.site import Site, ranges
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
+from isac_ros.topology.names import Names
+
+log = logging.getLogger(__name__)
 
 NO_DOPPLER = 1e6
 """(m/s)^2."""
 
-_TYPES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8"), 1))
 _SAME_SPEED = 1.0
 """m/s."""
+_CROSSING_SPEED = 15.0
+"""m/s across the line of sight, which a radar beside the station sees a share of."""
+_FAR = 3.0
+"""m between radar and station from which that share spoils the radial speed."""
 
 
 class PointsAdapter:
-    """Reads anything with the attributes of a sensor_msgs/PointCloud2."""
+    """Reads anything with the attributes of a sensor_msgs/PointCloud2 or radar_msgs/RadarScan."""
 
-    def __init__(self, scenario: Scenario, station: StationSettings, dropped: Counter[str]) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        station: StationSettings,
+        dropped: Counter[str],
+        names: Names | None = None,
+    ) -> None:
         self._settings, self._dropped = scenario.drivers.points, dropped
-        self._angle_type = Site(station).angle_type
+        self._site, self._names = Site(station), names or Names(scenario)
+        self.transforms = TransformTree(dropped)
+        """Give it TF's messages."""
+        self.check = SensorCheck(scenario, self._settings.topic)
+        self.checked = True
+        """Whether to warn of settings that do not fit the data."""
+        self._is_far = False
 
     def convert(self, cloud: Any, stamp: int) -> Detections:
         """The echoes of one cloud. Raises InputError if it lacks a field that the settings name."""
-        settings, cone = self._settings, self._angle_type == CONE
+        settings = self._settings
         try:
-            table = self._table(cloud)
+            table = read_table(cloud, settings)
         except ValueError:
             self._dropped["malformed_points"] += 1
             table = np.zeros((0, 5))
         table = self._keep(table, np.all(np.isfinite(table), axis=1), "non_finite_point")
-        if cone:
+        pose = self._pose(cloud.header.frame_id.lstrip("/"))
+        table[:, :3] = table[:, :3] @ pose[:3, :3].T + pose[:3, 3]
+        if self._site.angle_type == CONE:
             table = self._keep(table, table[:, 0] >= 0, "point_behind_station")
+        if self.checked:  # Before min_speed, which would hide speeds that are stuck at zero.
+            self.check.add(self._detections(table, stamp, np.zeros(3)))
         if settings.doppler_field:
             table = self._keep(table, np.abs(table[:, 3]) >= settings.min_speed, "static_point")
         if settings.merge_distance and len(table):
             table = _merge(table, settings.merge_distance)
+        return self._detections(table, stamp, pose[:3, 3])
+
+    def _detections(self, table: Array, stamp: int, radar: Array) -> Detections:
+        """Of (n, 5) points in station axes, whose speeds are radial to the (3,) place ``radar``."""
+        settings, cone = self._settings, self._site.angle_type == CONE
         distance, (forward, left, _, speed, snr_db) = ranges(table[:, :3]), table.T
         angle = np.arcsin(left / distance) if cone else np.arctan2(left, forward)
         range_rate = speed if settings.doppler_sign == "receding" else -speed
         variances = np.tile(np.square(settings.std), (len(table), 1))
+        seen = table[:, :3] - radar
+        parallax = seen / ranges(seen)[:, None] - table[:, :3] / distance[:, None]
+        variances[:, 1] += _CROSSING_SPEED**2 * (parallax[:, :2] ** 2).sum(axis=1)
         if not settings.doppler_field:
             variances[:, 1] = NO_DOPPLER
         return Detections.from_columns(
             np.column_stack((distance, range_rate, angle)),
             variances,
             stamp=stamp,
-            angle_type=self._angle_type,
+            angle_type=self._site.angle_type,
             snr_db=snr_db if settings.snr_field else snr_db[:0],
         )
 
-    def _table(self, cloud: Any) -> Array:
-        """(n, 5) forward, left, up, radial speed and SNR; zero where there is no field."""
-        settings = self._settings
-        keys = ("position_fields",) * 3 + ("doppler_field", "snr_field")
-        names = (*settings.position_fields, settings.doppler_field, settings.snr_field)
-        if not cloud.height * cloud.width:
-            return np.zeros((0, 5))
-        if cloud.height * cloud.width * max(cloud.point_step, 1) > len(cloud.data):
-            raise ValueError("too little data")
-        fields = {field.name: field for field in cloud.fields}
-        table = np.zeros((cloud.height * cloud.width, 5))
-        strides = (cloud.row_step or cloud.width * cloud.point_step, cloud.point_step)
-        for column, (key, name) in enumerate(zip(keys, names, strict=True)):
-            if not name:
-                continue
-            if name not in fields or fields[name].datatype not in _TYPES:
-                raise InputError(
-                    f"drivers.points.{key}: the cloud has no numbers named '{name}'; "
-                    f"its fields are {', '.join(fields) or 'none'}"
-                )
-            kind = "<>"[cloud.is_bigendian] + _TYPES[fields[name].datatype]
-            shape = (cloud.height, cloud.width)
-            values: Array = np.ndarray(shape, kind, cloud.data, fields[name].offset, strides)
-            table[:, column] = values.ravel()
-        return table
+    def _pose(self, frame: str) -> Array:
+        """(4, 4) from a cloud's frame to the station's axes; the identity where TF has none."""
+        pose = self._look_up(frame) if self._settings.use_tf else None
+        if pose is None:
+            return np.eye(4)
+        apart = float(np.linalg.norm(pose[:3, 3]))
+        if apart > _FAR and self.checked and not self._is_far:
+            self._is_far = True
+            place = (self._site.axes @ pose[:3, 3] + self._site.position).round(2).tolist()
+            log.warning(
+                f"TF puts the radar '{frame}' {apart:.1f} m from station {self._site.name}, so its "
+                f"radial speeds count for little. If the station stands there, set "
+                f"'stations.{self._site.name}.position={place}'; to ignore TF, "
+                "drivers.points.use_tf=false"
+            )
+        return pose
+
+    def _look_up(self, frame: str) -> Array | None:
+        site, known = self._site, self.transforms.frames
+        from_map = np.linalg.inv(rigid(site.axes, site.position))
+        anchors = {self._names.frame(site.name): np.eye(4), self._names.map_frame: from_map}
+        if frame not in known or frame in anchors:
+            return None
+        # A bag does not say in which namespace its run was, so these names count under any.
+        for name, pose in ((site.name, np.eye(4)), ("map", from_map)):
+            for each in sorted(known):
+                if each.rpartition("/")[2] == name:
+                    anchors.setdefault(each, pose)
+        for anchor, pose in anchors.items():
+            if (within := self.transforms.pose(frame, anchor)) is not None:
+                return pose @ within
+        return None
 
     def _keep(self, table: Array, keep: Array, reason: str) -> Array:
         if lost := len(table) - int(keep.sum()):

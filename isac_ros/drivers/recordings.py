@@ -6,6 +6,7 @@ either a stream in the bridge's format, or such frames without the fields.
 """
 
 import json
+import logging
 import math
 import warnings
 from collections import Counter
@@ -16,16 +17,20 @@ from typing import Any
 import numpy as np
 
 from isac_ros.common.textfile import MEGABYTE, read_text
+from isac_ros.drivers.captures import Stretch, stretches
 from isac_ros.drivers.stream import COUNTS, Framer, StreamFormat
 from isac_ros.errors import InputError, RunError, require
 from isac_ros.frames import Array, Iq, conform, nanoseconds
 from isac_ros.radio.numerology import Numerology
 from isac_ros.settings.scenario import Scenario
 
+log = logging.getLogger(__name__)
+
 FORMAT_VERSION = "1.0.0"
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 _ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_OVERRIDE = "drivers.sigmf.intermediate_hz"
 _FULL_SCALE = 32767
 _LATEST_STAMP = nanoseconds(2**31 - 1)
 
@@ -133,51 +138,84 @@ class Player:
         self._framed = [self._header(n, each) for n, each in enumerate(self._captures)]
         if not all(self._framed):
             self._framed = []
+        total, rate = self._recording.sample_count, numerology.sample_rate
+        try:
+            self._stretches = [] if self._framed else stretches(self._captures, total, rate)
+        except ValueError as error:
+            raise InputError(f"{self._name}: {error}") from error
 
     def __iter__(self) -> Iterator[Iq]:
-        period, channels = nanoseconds(self._scenario.frame_period), self._numerology.channels
-        for number, (frame, samples) in enumerate(self._frames()):
-            frame = frame or Iq(stamp=number * period)
-            yield Iq(**{**vars(frame), "channels": channels, "samples": samples.ravel()})
-
-    def _frames(self) -> Iterator[tuple[Iq | None, Array]]:
-        total, length = self._recording.sample_count, self._length
+        """Finds out first, which may take a while, how a recording from elsewhere is laid out."""
         if self._framed:
-            for frame, capture in zip(self._framed, self._captures, strict=True):
-                if (start := capture["core:sample_start"]) + length > total:
-                    self._dropped["truncated_iq"] += 1
-                else:
-                    scale = np.float32(capture.get("isac_ros:scale", 1))
-                    yield frame, self._read(start, length).T * scale
+            frames = self._ours()
         elif form := self._stream_format():
-            yield from self._cut(form)
+            frames = (frame for each in self._stretches for frame in self._cut(form, each))
         else:
-            self._dropped["truncated_iq"] += bool(total % length)
-            for start in range(0, total - length + 1, length):
-                yield None, self._read(start, length).T
+            log.warning(
+                f"{self._name} has no frame start of the bridge's anywhere, so it is played as "
+                "whole frames back to back from its first sample"
+            )
+            frames = self._back_to_back()
+        channels = self._numerology.channels
+        return (
+            Iq(**{**vars(frame), "channels": channels, "samples": samples.ravel()})
+            for frame, samples in self._rising(frames)
+        )
+
+    def _rising(self, frames: Iterator[tuple[Iq, Array]]) -> Iterator[tuple[Iq, Array]]:
+        """Where a capture's time is too early for the frames before it, it follows on from them."""
+        period, last, delay = nanoseconds(self._scenario.frame_period), None, 0
+        for frame, samples in frames:
+            if not self._framed:
+                if last is not None and frame.stamp + delay <= last:
+                    delay = last + period - frame.stamp
+                last = frame.stamp = frame.stamp + delay
+            yield frame, samples
+
+    def _ours(self) -> Iterator[tuple[Iq, Array]]:
+        for frame, capture in zip(self._framed, self._captures, strict=True):
+            assert frame is not None
+            if (
+                start := capture["core:sample_start"]
+            ) + self._length > self._recording.sample_count:
+                self._dropped["truncated_iq"] += 1
+            else:
+                scale = np.float32(capture.get("isac_ros:scale", 1))
+                yield frame, self._read(start, self._length).T * scale
+
+    def _back_to_back(self) -> Iterator[tuple[Iq, Array]]:
+        period, length = nanoseconds(self._scenario.frame_period), self._length
+        for first, end, stamp in self._stretches:
+            self._dropped["truncated_iq"] += bool((end - first) % length)
+            for number, start in enumerate(range(first, end - length + 1, length)):
+                yield Iq(stamp=stamp + number * period), self._read(start, length).T
 
     def _stream_format(self) -> StreamFormat | None:
-        """The bridge's format, if the recording has a frame start within its first ten frames."""
+        """The bridge's format, if the recording has a frame start anywhere."""
         try:
             form = StreamFormat(self._scenario)
         except InputError:
             return None
         step, total = form.period, self._recording.sample_count
-        for start in range(0, min(10 * step, total - form.span + 1), step):
+        for start in range(0, total - form.span + 1, step):
             if form.find(self._read(start, step + len(form.sync))) is not None:
                 return form
         return None
 
-    def _cut(self, form: StreamFormat) -> Iterator[tuple[Iq, Array]]:
+    def _cut(self, form: StreamFormat, stretch: Stretch) -> Iterator[tuple[Iq, Array]]:
         framer, period = Framer(form, self._dropped), nanoseconds(self._scenario.frame_period)
         number, last = 0, None
-        for start in range(0, self._recording.sample_count, form.period):
-            for counter, samples in framer.push(self._read(start, form.period)):
-                # A transmitter that repeats one frame never advances the counter.
-                step = 0 if last is None else (counter - last) % COUNTS or 1
-                self._dropped["lost_stream_frame"] += max(step - 1, 0)
-                number, last = number + step, counter
-                yield Iq(stamp=number * period), samples
+        for start in range(stretch.first, stretch.end, form.period):
+            frames = framer.push(self._read(start, min(form.period, stretch.end - start)))
+            for (counter, samples), place in zip(frames, framer.starts, strict=True):
+                if last is None:
+                    number = place // form.period
+                else:
+                    step = _frames_between(counter - last[0], (place - last[1]) / form.period)
+                    self._dropped["lost_stream_frame"] += step - 1
+                    number += step
+                last = counter, place
+                yield Iq(stamp=stretch.stamp + number * period), samples
 
     def _read(self, start: int, count: int) -> Array:
         """(n, E), up to the recording's end."""
@@ -204,7 +242,7 @@ class Player:
                 if not data.is_file() or not data.stat().st_size:
                     raise InputError(f"{data}: {'is empty' if data.is_file() else 'no such file'}")
                 recording = sigmf.SigMFFile({"captures": [], "annotations": [], **content})
-                if any("core:header_bytes" in each for each in recording.get_captures()):
+                if any(each.get("core:header_bytes") for each in recording.get_captures()):
                     raise ValueError("headers within the samples are not supported")
                 # A recording that was cut short may end within a sample.
                 size = data.stat().st_size - content["global"].get("core:trailing_bytes", 0)
@@ -232,14 +270,20 @@ class Player:
             ("channels", given.get("core:num_channels", 1), numerology.channels),
             ("sample rate", given.get("core:sample_rate"), numerology.sample_rate),
         ]
-        for capture in self._captures:
-            pairs += [("carrier", capture.get("core:frequency"), self._scenario.radio.carrier_hz)]
+        labelled, what = self._scenario.drivers.sigmf.intermediate_hz, "intermediate frequency"
+        if labelled is None:
+            labelled, what = self._scenario.radio.carrier_hz, "carrier"
+        pairs += [(what, capture.get("core:frequency"), labelled) for capture in self._captures]
         if isinstance(waveform := given.get("isac_ros:waveform"), dict):
             pairs += [(key, waveform.get(key), ours) for key, ours in _waveform(numerology).items()]
         for what, theirs, ours in pairs:
             numbers = isinstance(theirs, int | float) and isinstance(ours, float)
-            if theirs not in (None, ours) and not (numbers and abs(theirs / ours - 1) < 1e-4):
-                raise InputError(f"{self._name}: {what} {theirs!r}, but the scenario has {ours!r}")
+            if theirs not in (None, ours) and not (numbers and abs(theirs - ours) < 1e-4 * ours):
+                hint = f". If that is an intermediate frequency, set {_OVERRIDE}={theirs}"
+                raise InputError(
+                    f"{self._name}: {what} {theirs!r}, but the scenario has {ours!r}"
+                    + hint * (what == "carrier")
+                )
         if self._recording.sample_count < self._length:
             raise InputError(
                 f"{self._name}: has {self._recording.sample_count} samples on each channel, "
@@ -266,6 +310,16 @@ class Player:
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{self._name}: capture {number} is faulty: {error}") from error
         return frame
+
+
+def _frames_between(counted: int, by_samples: float) -> int:
+    """From one frame to the next that was found, by the step of the counter and of their places.
+
+    The counter shows what lost samples hide. The places show a pause, after which it may restart.
+    A transmitter that repeats one frame never advances it.
+    """
+    step = counted % COUNTS or 1
+    return step if by_samples < 2.5 or 0 <= step - by_samples < 2.5 else round(by_samples)
 
 
 def _waveform(numerology: Numerology) -> dict[str, Any]:

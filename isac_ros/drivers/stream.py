@@ -99,11 +99,15 @@ class Framer:
         """Samples in the chunks; negative while some are still to be skipped."""
         self._margin = 0
         """While locked: the samples held before the frame, in case it has slipped forwards."""
+        self._pushed = 0
+        self.starts: list[int] = []
+        """Where in the stream each frame of the last ``push`` began."""
 
     def push(self, samples: Array) -> list[tuple[int, Array]]:
         """Take (n, E) samples. Returns the counter and (E, M, L) samples of each whole frame."""
         self._chunks.append(samples[max(-self._held, 0) :])
         self._held += len(samples)
+        self._pushed, self.starts = self._pushed + len(samples), []
         form, frames = self._form, []
         search = form.period + 2 * len(form.sync)
         while self._held >= (self._margin + form.span if self.locked else search):
@@ -115,6 +119,7 @@ class Framer:
                 self._dropped["unsynchronised_frame"] += start is None
             elif self._still_there(stream):
                 frames.append(self._cut(stream[self._margin :]))
+                self.starts.append(self._pushed - self._held + self._margin)
                 used = form.period + self._margin - len(form.sync)
                 self._margin = len(form.sync)
             else:

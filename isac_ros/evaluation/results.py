@@ -76,7 +76,7 @@ class Results:
     """One of the monitor's observers: shows a run's progress, keeps its history, and closes it."""
 
     def __init__(self, scenario: Scenario, summary: Summary) -> None:
-        self._scenario, self._summary = scenario, summary
+        self.scenario, self._summary = scenario, summary
         self._directory = make_directory(scenario.output.directory)
         self._console = Console(highlight=False, soft_wrap=True)
         self.history = History(
@@ -95,7 +95,7 @@ class Results:
         if time.monotonic() - self._shown < (0.25 if terminal else _SECONDS_BETWEEN_LINES):
             return
         self._shown, done = time.monotonic(), self._summary.frames
-        text = f"{done * self._scenario.frame_period:.1f} s"
+        text = f"{done * self.scenario.frame_period:.1f} s"
         if seen.links is not None:
             text += f", {len(seen.links.user)} users in view"
         if terminal:
@@ -111,14 +111,14 @@ class Results:
         if self._bar.live.is_started:
             self._bar.stop()
         write_json(self._directory / "summary.json", figures)
-        resolved = self._scenario.model_dump(mode="json", exclude={"output"})
+        resolved = self.scenario.model_dump(mode="json", exclude={"output"})
         write_json(self._directory / "scenario.json", resolved)
         if not complete and not figures["frames"]:  # The cause stays last on the screen.
             return figures
         self._console.print(_table(figures))
         if figures.get("users") == 0:
             self._console.print(escape(self._nobody_covered()))
-        if self._scenario.output.record:
+        if self.scenario.output.record:
             self._console.print(escape(f"Recording: {self._directory / 'bag'}"))
         self._console.print(escape(f"Summary: {self._directory / 'summary.json'}"))
         self._console.print(escape(f"To see it: isac report {shlex.quote(str(self._directory))}"))
@@ -127,7 +127,7 @@ class Results:
     def _nobody_covered(self) -> str:
         if not self._summary.has_users:
             return "No user was ever covered: the world had none. See the settings users and world."
-        fix = "isac check" if self._scenario.world.source == "carla" else "stations=auto"
+        fix = "isac check" if self.scenario.world.source == "carla" else "stations=auto"
         return f"No user was ever covered by a station. Try {fix}"
 
 

@@ -30,7 +30,7 @@ class LiveNode(ListenerNode):
         super().build()
         print(f"Live: open ws://{_HOST}:{self._server.port} in Foxglove", flush=True)
 
-    def handle(self, topic: Topic, data: bytes, published: int) -> None:
+    def on_message(self, topic: Topic, data: bytes, published: int) -> None:
         """See ``ListenerNode``."""
         if topic.name not in self._channels:
             text, _ = typestore().generate_msgdef(topic.type, ros_version=2)

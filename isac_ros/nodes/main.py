@@ -62,14 +62,13 @@ def main(executable: str) -> int:
             teardown = stack.enter_context(ExitStack())
             nodes = []
             for name in names:
-                module, kind = NODE_CLASSES.get(name, "isac_ros.nodes.stage:StageNode").split(":")
-                nodes.append(getattr(importlib.import_module(module), kind)(name, process))
+                nodes.append(make_node(name, process))
                 teardown.callback(nodes[-1].destroy_node)
                 stack.callback(nodes[-1].close)
             if not nodes:
                 raise InputError("name the nodes to run, as in: station tracker beamformer")
             if failed := _spin(nodes):
-                speaker = failed.spec.name
+                speaker = failed.names.node(failed.spec)
                 raise failed.ended.result()
             teardown.callback(signal.alarm, _TEARDOWN)
         return 0
@@ -78,10 +77,16 @@ def main(executable: str) -> int:
         return 2 if isinstance(error, InputError) else 1
 
 
+def make_node(executable: str, process: Process) -> Any:
+    """The ``GraphNode`` of an executable."""
+    module, kind = NODE_CLASSES.get(executable, "isac_ros.nodes.stage:StageNode").split(":")
+    return getattr(importlib.import_module(module), kind)(executable, process)
+
+
 def _spin(nodes: list[Any]) -> Any:
     """Until all have ended, or one has failed. Returns that one, or None."""
     logging.getLogger("isac_ros").addHandler(_ToRos(nodes[0].get_logger()))
-    executor = _executor()
+    executor = make_executor()
     for node in nodes:
         node.listen()
         executor.add_node(node)
@@ -95,7 +100,7 @@ def _spin(nodes: list[Any]) -> Any:
         executor.spin_until_future_complete(running[0].ended, 0.5)
 
 
-def _executor() -> Any:
+def make_executor() -> Any:
     """The events executor, which has half the latency, where this rclpy has it."""
     try:
         from rclpy.experimental import EventsExecutor

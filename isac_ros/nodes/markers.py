@@ -18,6 +18,7 @@ from isac_ros.nodes.runtime.base import LATCHED
 from isac_ros.nodes.runtime.convert import set_time
 from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
+from isac_ros.topology.names import Names
 from isac_ros.tracking.measurement import locate, sensor
 
 _INTERVAL = 0.1
@@ -37,11 +38,12 @@ _CIRCLE = np.exp(2j * math.pi * np.arange(1, 25).repeat(2) / 24)
 class Markers:
     """An observer that publishes ``markers``, all in ``map``, while somebody subscribes."""
 
-    def __init__(self, node: Node, scenario: Scenario) -> None:
+    def __init__(self, node: Node, scenario: Scenario, names: Names) -> None:
         self._sites = [Site(station) for station in scenario.stations]
         self._publisher = node.create_publisher(MarkerArray, "markers", 2)
         self._drawn_at = 0.0
-        _publish_transforms(node, self._sites)
+        self._map_frame = names.map_frame
+        _publish_transforms(node, self._sites, names)
 
     def __call__(self, seen: Observation) -> None:
         """Draw this frame, if a picture is due."""
@@ -49,10 +51,10 @@ class Markers:
             return
         self._drawn_at = time.monotonic()
         if self._publisher.get_subscription_count() and seen.may_be_drawn():
-            self._publisher.publish(draw(seen, self._sites))
+            self._publisher.publish(draw(seen, self._sites, self._map_frame))
 
 
-def draw(seen: Observation, sites: list[Site]) -> MarkerArray:
+def draw(seen: Observation, sites: list[Site], map_frame: str = "map") -> MarkerArray:
     """The whole picture of one frame; it replaces the one before."""
     markers = [Marker(action=Marker.DELETEALL)]
     if seen.vehicles is not None:
@@ -60,19 +62,19 @@ def draw(seen: Observation, sites: list[Site]) -> MarkerArray:
     for site in sites:
         markers += _station(site, seen.stations[site.name])
     for number, marker in enumerate(markers):
-        marker.id, marker.header.frame_id = number, "map"
+        marker.id, marker.header.frame_id = number, map_frame
         set_time(marker.header.stamp, seen.stamp)
     return MarkerArray(markers=markers)
 
 
-def publish_roads(node: Node, roads: Sequence[Array]) -> None:
+def publish_roads(node: Node, roads: Sequence[Array], names: Names) -> None:
     """Latch the lane centre lines, each (n, 2) in map, if there are any."""
     lines = [np.column_stack((line, np.zeros(len(line)))) for line in roads]
     markers = [_marker("roads", Marker.LINE_STRIP, 0.2, line) for line in lines]
     for number, marker in enumerate(markers):
-        marker.id, marker.header.frame_id = number, "map"
+        marker.id, marker.header.frame_id = number, names.map_frame
     if markers:
-        publisher = node.create_publisher(MarkerArray, ROADS.name, LATCHED)
+        publisher = node.create_publisher(MarkerArray, names.topic(ROADS.name), LATCHED)
         publisher.publish(MarkerArray(markers=markers))
 
 
@@ -125,7 +127,7 @@ def _ellipses(tracks: Any) -> Array:
     return outline.transpose(0, 2, 1).reshape(-1, 2)
 
 
-def _publish_transforms(node: Node, sites: list[Site]) -> None:
+def _publish_transforms(node: Node, sites: list[Site], names: Names) -> None:
     """Latch a transform from ``map`` to each station, where ROS has ``tf2_msgs``."""
     try:
         from tf2_msgs.msg import TFMessage
@@ -133,8 +135,8 @@ def _publish_transforms(node: Node, sites: list[Site]) -> None:
         return
     message = TFMessage()
     for site in sites:
-        each = TransformStamped(child_frame_id=site.name)
-        each.header.frame_id = "map"
+        each = TransformStamped(child_frame_id=names.frame(site.name))
+        each.header.frame_id = names.map_frame
         _place(each.transform.translation, each.transform.rotation, site.position, site.heading)
         message.transforms.append(each)
-    node.create_publisher(TFMessage, "/tf_static", LATCHED).publish(message)
+    node.create_publisher(TFMessage, names.topic("/tf_static"), LATCHED).publish(message)

@@ -3,9 +3,11 @@
 import time
 from collections import Counter
 
+from rcl_interfaces.msg import ParameterEvent
 from visualization_msgs.msg import MarkerArray
 
-from isac_ros.bags.topics import ROADS
+from isac_ros.bags.topics import ROADS, TUNING
+from isac_ros.bags.tuning import with_events
 from isac_ros.evaluation.history import roads_of
 from isac_ros.evaluation.results import Results
 from isac_ros.frames import Frame, Status
@@ -26,17 +28,23 @@ class MonitorNode(StageNode):
         """See ``GraphNode``."""
         super().build()
         self._results = Results(self.scenario, self.runner.stage.summary)
-        self.runner.stage.observers += [self._results, Markers(self, self.scenario)]
+        self.runner.stage.observers += [self._results, Markers(self, self.scenario, self.names)]
         if MONITORED in self.spec.outputs:
             self.runner.stage.observers.append(
                 lambda seen: self.send(MONITORED.topic, Status(stamp=seen.stamp))
             )
-        self.create_subscription(MarkerArray, ROADS.name, self._hear_roads, LATCHED)
+        roads, tuning = self.names.topic(ROADS.name), self.names.topic(TUNING.name)
+        self.create_subscription(MarkerArray, roads, self._hear_roads, LATCHED)
+        self.create_subscription(ParameterEvent, tuning, self.guarded(self._note), TUNING.depth)
         self._started: float | None = None
         self._finishing: float | None = None
 
     def _hear_roads(self, message: MarkerArray) -> None:
         self._results.history.add_roads(roads_of(message))
+
+    def _note(self, event: ParameterEvent) -> None:
+        """Keep a change of a setting for ``scenario.json``, which then repeats the run."""
+        self._results.scenario = with_events(self._results.scenario, [event])
 
     def listen(self) -> None:
         """See ``GraphNode``."""

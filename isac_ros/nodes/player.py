@@ -4,10 +4,11 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from isac_ros.bags.clouds import open_played
 from isac_ros.bags.messages import deserialise
 from isac_ros.bags.playlist import Batch, Playlist
-from isac_ros.bags.reader import Bag
 from isac_ros.bags.topics import ROADS, Topic
+from isac_ros.common.cdr import decode
 from isac_ros.evaluation.history import roads_of
 from isac_ros.frames import nanoseconds
 from isac_ros.nodes.markers import publish_roads
@@ -25,7 +26,7 @@ class PlayerNode(LeaderNode):
 
     def build(self) -> None:
         """See ``GraphNode``."""
-        bag = Bag(self.scenario.replay.bag)
+        bag = open_played(self.scenario, self.dropped)
         bag.check_types(map(Topic.of, self.spec.outputs))
         playlist = Playlist(bag, self.spec.outputs, self.dropped)
         lockstep = in_lockstep(self.scenario)
@@ -34,7 +35,7 @@ class PlayerNode(LeaderNode):
         self._batch: Batch | None = None
         if roads := bag.first(ROADS):
             with suppress(ValueError):
-                publish_roads(self, roads_of(deserialise(roads.data, ROADS.type)))
+                publish_roads(self, roads_of(deserialise(roads.data, ROADS.type)), self.names)
 
     def prepare_frame(self) -> int | None:
         """See ``LeaderNode``."""
@@ -49,6 +50,9 @@ class PlayerNode(LeaderNode):
         assert self._batch is not None
         for port, data in self._batch.messages:
             self.outputs[port.topic].publisher.publish(data)
+            if self.standard.is_wanted(port.topic):
+                with suppress(ValueError):  # Its readers count a malformed one.
+                    self.standard.publish(port.topic, decode(port.kind, data))
 
     def keep_time(self, advance: Callable[[], None]) -> None:
         """See ``LeaderNode``."""

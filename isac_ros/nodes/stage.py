@@ -4,9 +4,12 @@ import math
 import os
 import time
 
-from isac_ros.frames import Frame
+from isac_ros.bags.topics import TUNING
+from isac_ros.drivers.sensor_check import SensorCheck, takes_foreign_detections
+from isac_ros.frames import Detections, Frame
 from isac_ros.nodes.runtime.base import GraphNode
 from isac_ros.nodes.runtime.inputs import DdsInput, LocalInput
+from isac_ros.nodes.runtime.tuning import LiveTuning
 from isac_ros.stages.base import StageRunner
 from isac_ros.topology import has_world, in_lockstep
 from isac_ros.topology.ports import BEAMS
@@ -21,7 +24,11 @@ class StageNode(GraphNode):
     def build(self) -> None:
         """See ``GraphNode``."""
         self.runner = StageRunner(self.scenario, self.spec, in_lockstep(self.scenario))
-        self.dropped = self.runner.dropped
+        self.dropped, self.tunable = self.runner.dropped, self.runner.tuner.keys
+        self._sensor_check: SensorCheck | None = None
+        if self.spec.executable == "tracker" and takes_foreign_detections(self.scenario):
+            self._sensor_check = SensorCheck(self.scenario, self.topic_of(self.spec.inputs[0]))
+            self.diagnostics.findings = self._sensor_check.findings
         self._paced_by: DdsInput | None = None
         """The first input of a station's node in real time."""
         self._yields = False
@@ -33,6 +40,8 @@ class StageNode(GraphNode):
     def listen(self) -> None:
         """See ``GraphNode``."""
         super().listen()
+        if self.tunable:
+            self._tuning = LiveTuning(self, self.runner.tuner, self.names.topic(TUNING.name))
         live = not in_lockstep(self.scenario) and not self.scenario.replay.bag
         composed = any(isinstance(reader, LocalInput) for reader in self.inputs)
         self._yields = live and composed and len(self.scenario.stations) > 1
@@ -49,6 +58,8 @@ class StageNode(GraphNode):
 
     def receive(self, topic: str, frame: Frame) -> None:
         """See ``GraphNode``."""
+        if self._sensor_check and isinstance(frame, Detections):
+            self._sensor_check.add(frame)
         if topic in self._looped:
             self._held.append((topic, frame))
             return

@@ -20,7 +20,7 @@ class WorldNode(LeaderNode):
         """See ``GraphNode``."""
         self._traffic = open_traffic(self.scenario, lambda: bool(self.signals))
         self._unless_built.callback(self._traffic.close)
-        publish_roads(self, self._traffic.roads())
+        publish_roads(self, self._traffic.roads(), self.names)
         self._frames = iter(self._traffic)
 
     def prepare_frame(self) -> int | None:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from isac_ros.common.paths import share_directory
 from isac_ros.errors import InputError
 from isac_ros.scenario import Scenario, load_scenario, override
+from isac_ros.topology.names import Names
 
 ARGUMENTS = {
     "scenario": "A YAML file or the name of a shipped scenario. Empty: the launch file's own.",
@@ -23,15 +24,17 @@ ARGUMENTS = {
     "record": "true writes the topics to the folder bag among the results.",
     "live": "true serves the topics to Foxglove on 127.0.0.1.",
     "rviz": "true also starts RViz, which stays open after the run.",
+    "namespace": "Put the run's nodes, topics and frames under this name.",
     "station": "Start only this station's nodes; 'none' starts only those of no station.",
 }
 """Name and description. Every default is empty."""
 
+_SHARED = ("overrides", "out", "record", "live", "rviz", "namespace", "station")
 REPLAY_ARGUMENTS = {
     "bag": "A rosbag2 folder, a run's folder, or an .mcap or .db3 file.",
     "scenario": "The scenario of a bag that holds none, or in place of its own.",
     "pacing": "lockstep, as fast as the nodes go; or realtime, as recorded. Empty: lockstep.",
-    **{name: ARGUMENTS[name] for name in ("overrides", "out", "record", "live", "rviz", "station")},
+    **{name: ARGUMENTS[name] for name in _SHARED},
 }
 
 _KEYS = {
@@ -63,7 +66,19 @@ def replay_from(values: Mapping[str, str]) -> Scenario:
     return replay_scenario(values["bag"], values["scenario"], _overrides(values))
 
 
-def rviz_command(value: str) -> list[str]:
+def run_namespace(pushed: str, argument: str) -> str:
+    """The namespace of a run under ``PushRosNamespace``, for a value of ``namespace``.
+
+    An included file sees its includer's arguments. One that pushes its own ``namespace`` means it
+    once.
+    """
+    pushed, name = "/" + pushed.strip("/"), "/" + argument.strip("/")
+    if name == "/" or pushed.endswith(name):
+        return pushed
+    return name if argument.startswith("/") else pushed.rstrip("/") + name
+
+
+def rviz_command(value: str, names: Names | None = None) -> list[str]:
     """The command that a value of ``rviz`` asks for; empty for none."""
     if value.lower() not in ("", "true", "false"):
         raise InputError(f"rviz:={value}: must be true or false")
@@ -71,7 +86,12 @@ def rviz_command(value: str) -> list[str]:
         return []
     if not (program := shutil.which("rviz2")):
         raise InputError("rviz:=true: rviz2 is not on PATH. Install it, or use live:=true")
-    return [program, "-d", str(share_directory() / "resource" / "isac_ros.rviz")]
+    command = [program, "-d", str(share_directory() / "resource" / "isac_ros.rviz")]
+    if names and (names.root or names.map_frame != "map"):
+        command += ["-f", names.map_frame, "--ros-args"]
+        for topic in ("/markers", "/roads", "/tf_static"):
+            command += ["-r", f"{topic}:={names.topic(topic)}"]
+    return command
 
 
 def _overrides(values: Mapping[str, str]) -> list[str]:

@@ -9,6 +9,7 @@ from isac_ros.drivers.preflight import check_radio
 from isac_ros.errors import InputError, require
 from isac_ros.evaluation.results import make_directory
 from isac_ros.scenario import Scenario, override
+from isac_ros.stages.tuning import check_tuning
 from isac_ros.topology import has_world, nodes_to_start
 from isac_ros.world.buildings import with_buildings
 from isac_ros.world.traffic import announce_world, check_world, reach_world
@@ -20,6 +21,7 @@ def check(scenario: Scenario, station: str = "") -> None:
     for key, name in plugins.chosen(scenario):
         plugins.check(key, name)
     check_radio(scenario, nodes)
+    check_tuning(scenario)
     if has_world(scenario):
         for each in scenario.stations:
             EchoModel(scenario, each)

@@ -15,6 +15,7 @@ from pathlib import Path
 import yaml
 
 from isac_ros.errors import InputError, RunError
+from isac_ros.running.claims import claim_run, release
 from isac_ros.running.spawning import ENDINGS, Spawner
 from isac_ros.settings.scenario import Scenario
 from isac_ros.topology import (
@@ -26,6 +27,7 @@ from isac_ros.topology import (
     topology,
 )
 from isac_ros.topology.graph import NodeSpec
+from isac_ros.topology.names import Names
 
 log = logging.getLogger(__name__)
 
@@ -37,12 +39,16 @@ _GRACE = 20.0
 """s that nodes get to end by themselves; a CARLA world has actors to remove."""
 
 
-def run_graph(scenario: Scenario, station: str = "") -> int:
+def run_graph(scenario: Scenario, station: str = "", namespace: str = "") -> int:
     """Run a checked scenario to its end, or until a signal. Returns the exit status."""
     nodes = nodes_to_start(scenario, station)
     alone = is_led(scenario) and len(nodes) == len(topology(scenario))
     with ExitStack() as stack:
         domain = stack.enter_context(claim_domain(alone))
+        names = Names(scenario, namespace)
+        claims = claim_run(scenario, station, names, domain)
+        for each in claims.values():
+            stack.enter_context(each)
         environment = {
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
             "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}",
@@ -53,33 +59,38 @@ def run_graph(scenario: Scenario, station: str = "") -> int:
         content = {"/**": {"ros__parameters": parameters(scenario)}}
         file.write_text(yaml.safe_dump(content, width=sys.maxsize), encoding="utf-8")
         spawner = Spawner(scenario, nodes)
-        supervisor = _Supervisor(scenario)
+        supervisor = _Supervisor(scenario, names, claims)
         for number in ENDINGS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                 stack.callback(signal.signal, number, signal.signal(number, supervisor.interrupt))
         stack.callback(supervisor.kill)
         print(f"Starting {len(nodes)} nodes with ROS_DOMAIN_ID={domain}", flush=True)
         for node in processes(scenario, station):
-            supervisor.watch(node, spawner.start(_arguments(node, file), environment))
+            supervisor.watch(node, spawner.start(_arguments(node, names, file), environment))
         return supervisor.wait()
 
 
-def _arguments(node: NodeSpec, parameter_file: Path) -> list[str]:
-    rules = [f"__ns:={node.namespace}", *(f"{a}:={b}" for a, b in node.remappings.items())]
-    start = [node.executable, *node.members, "--ros-args"]
-    return [*start, *(w for r in rules for w in ("-r", r)), "--params-file", str(parameter_file)]
+def _arguments(node: NodeSpec, names: Names, parameter_file: Path) -> list[str]:
+    ros = ["-r", f"__ns:={names.namespace(node)}", "--params-file", str(parameter_file)]
+    return [node.executable, *node.members, "--ros-args", *ros]
+
+
+def given_domain() -> int | None:
+    """``ROS_DOMAIN_ID``, if it is set."""
+    given = os.environ.get("ROS_DOMAIN_ID", "").strip()
+    if given and not (given.isdecimal() and int(given) <= 232):
+        raise InputError(f"ROS_DOMAIN_ID must be a number from 0 to 232, not '{given}'")
+    return int(given) if given else None
 
 
 @contextmanager
 def claim_domain(alone: bool) -> Iterator[int]:
     """Choose the DDS domain. A run that needs no other process gets one that no other run has."""
-    given = os.environ.get("ROS_DOMAIN_ID", "").strip()
-    if given and not (given.isdecimal() and int(given) <= 232):
-        raise InputError(f"ROS_DOMAIN_ID must be a number from 0 to 232, not '{given}'")
+    given = given_domain()
     if not alone:
-        yield int(given or 0)
+        yield given or 0
         return
-    for domain in (*([int(given)] if given else []), *_PRIVATE_DOMAINS):
+    for domain in (*([] if given is None else [given]), *_PRIVATE_DOMAINS):
         # An abstract socket's name is free again when its process ends, however it ends.
         with socket.socket(socket.AF_UNIX) as claim:
             try:
@@ -95,8 +106,8 @@ def claim_domain(alone: bool) -> Iterator[int]:
 class _Supervisor:
     """Watches the processes. The first that fails, or the monitor's end, ends them all."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario, names: Names, claims: dict[str, ExitStack]) -> None:
+        self._scenario, self._names, self._claims = scenario, names, claims
         self._running: list[tuple[NodeSpec, BaseProcess]] = []
         self._deadline: float | None = None
         self._interrupted = self._stopping = False
@@ -114,6 +125,7 @@ class _Supervisor:
             for node, process in list(self._running):
                 if (code := process.exitcode) is not None:
                     self._running.remove((node, process))
+                    release(self._claims, node)
                     self._ended(node, code)
             if self._interrupted:
                 self._stop()
@@ -130,9 +142,9 @@ class _Supervisor:
         how = f"was killed by {signal.Signals(-code).name}" if code < 0 else f"exited with {code}"
         self._status = self._status or (2 if code == 2 else 1)
         if is_expendable(self._scenario, node) and code != 2 and not self._stopping:
-            log.error(f"node {node.name} {how}; the other stations carry on")
+            log.error(f"node {self._names.node(node)} {how}; the other stations carry on")
         else:
-            log.error(f"node {node.name} {how}")
+            log.error(f"node {self._names.node(node)} {how}")
             self._stop()
 
     def _stop(self) -> None:

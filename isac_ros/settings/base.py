@@ -1,6 +1,6 @@
 """What all sections of a scenario share."""
 
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, model_validator
 
@@ -18,7 +18,8 @@ class _Mark:
     """Marks a field's type, so that the scenario reader can find it."""
 
 
-PATH, PLUGIN = _Mark(), _Mark()
+PATH, PLUGIN, TUNABLE = _Mark(), _Mark(), _Mark()
+_Value = TypeVar("_Value")
 
 FilePath = Annotated[
     str, PATH, AfterValidator(to_local), PlainSerializer(to_stored, when_used="json")
@@ -27,6 +28,9 @@ FilePath = Annotated[
 
 Plugin = Annotated[str, PLUGIN]
 """A built-in name, ``package.module:Class``, or ``file.py:Class``."""
+
+Tunable = Annotated[_Value, TUNABLE]
+"""A number or a choice that may change during a run, where its stage has ``can_retune``."""
 
 
 class Settings(BaseModel):

@@ -17,6 +17,8 @@ class SigmfSettings(Settings):
     """Record `iq` to this new recording, whatever its source. Empty: do not."""
     datatype: Literal["cf32", "ci16"] = "cf32"
     """How to store the samples: as they are, or in half the space."""
+    intermediate_hz: float | None = Field(default=None, ge=0)
+    """The frequency with which a played recording is labelled, if that is not the carrier, Hz."""
 
 
 class ZmqSettings(Settings):
@@ -28,6 +30,8 @@ class ZmqSettings(Settings):
     """A ZMQ sink block binds here, and the bridge connects."""
     pattern: Literal["push", "pub"] = "push"
     """The kind of both blocks: PUSH and PULL, or PUB and SUB."""
+    key: str = ""
+    """The Key of the PUB and SUB blocks. Empty: none is sent, and any one is received."""
 
     @field_validator("transmit", "receive")
     @classmethod
@@ -39,14 +43,14 @@ class ZmqSettings(Settings):
 
 
 class PointsSettings(Settings):
-    """Radar points, as sensor_msgs/PointCloud2 in the station's axes."""
+    """Radar points, as sensor_msgs/PointCloud2 or radar_msgs/RadarScan."""
 
     topic: str = "points"
     """Where the radar publishes. A name without a leading slash is in each station's namespace."""
     position_fields: tuple[str, str, str] = ("x", "y", "z")
     """The fields for forward, left and up, m. Name the last `''` if the radar gives no height."""
-    doppler_field: str = "velocity"
-    """The field of the radial speed, m/s. Empty if the radar measures none."""
+    doppler_field: str = "auto"
+    """The field of the radial speed, m/s. `auto` knows the usual names. Empty if there is none."""
     doppler_sign: Literal["receding", "approaching"] = "receding"
     """What a positive radial speed means."""
     snr_field: str = ""
@@ -57,6 +61,9 @@ class PointsSettings(Settings):
     """Points with a slower radial speed are clutter, m/s."""
     merge_distance: float = Field(default=0.0, ge=0)
     """Points this close, m, and within 1 m/s of each other, become one echo. 0: none do."""
+    use_tf: bool = True
+    """Take the radar's pose from TF, where that joins the points' frame to the station's or to
+    `map`. Otherwise points are in the station's axes."""
 
     @field_validator("topic")
     @classmethod

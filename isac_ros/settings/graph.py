@@ -2,9 +2,10 @@
 
 import re
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from isac_ros.settings.base import TOPIC, Positive, Settings
+from isac_ros.settings.tuning import Change
 
 
 class GraphSettings(Settings):
@@ -20,6 +21,18 @@ class GraphSettings(Settings):
     timeout: Positive = 30.0
     """Wall time after which a silent node fails the run, s. Before the first frame it is ten
     times as long, since a first run compiles its kernels."""
+    map_frame: str = Field(default="", pattern=r"^([^/\s]\S*)?$")
+    """The TF frame of the world's axes. Empty: `map`, in the run's namespace."""
+    tuning: tuple[str, ...] = ()
+    """Changes of tunable settings during the run, such as `2.5 /rsu0/tracker tracker.max_coast=2`:
+    from the frame at that time in s, for that node. A run adds those of `ros2 param set`."""
+
+    @field_validator("tuning")
+    @classmethod
+    def _are_changes(cls, changes: tuple[str, ...]) -> tuple[str, ...]:
+        for change in changes:
+            Change.parse(change)
+        return changes
 
     @field_validator("remap")
     @classmethod

@@ -14,3 +14,7 @@ class ReplaySettings(Settings):
     """Play the bag's `access`, even where `drivers.admit_tracks` could make the users."""
     iq: bool = False
     """Play the bag's `iq` into live detectors, in place of its detections."""
+    points: bool = False
+    """Make detections afresh from the bag's radar points, by the settings in `drivers.points`."""
+    namespace: str = ""
+    """The namespace of the run, in a bag from `ros2 bag record`."""

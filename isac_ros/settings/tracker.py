@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from isac_ros.settings.base import Plugin, Positive, Settings
+from isac_ros.settings.base import Plugin, Positive, Settings, Tunable
 
 
 class TrackerSettings(Settings):
@@ -19,19 +19,19 @@ class TrackerSettings(Settings):
     """`pda`, `published` (weighted mean measurement), `nn` (nearest neighbour), or your class."""
     filter: Plugin = "iekf"
     """`ekf`, `iekf` (iterated), or your class."""
-    acceleration_noise: Positive = 1.7
+    acceleration_noise: Tunable[Positive] = 1.7
     """Unforeseen change of velocity over one second, m/s on each axis."""
-    turn_noise: Positive = 0.35
+    turn_noise: Tunable[Positive] = 0.35
     """Unforeseen change of turn rate over one second, rad/s."""
-    mode_duration: Positive = 7.0
+    mode_duration: Tunable[Positive] = 7.0
     """Mean time for which a vehicle stays in one mode, s."""
-    detection_probability: float = Field(default=0.95, gt=0, lt=1)
+    detection_probability: Tunable[float] = Field(default=0.95, gt=0, lt=1)
     """Chance of an echo from the user, as the association assumes it."""
-    gate_probability: float = Field(default=0.9999, gt=0, lt=1)
+    gate_probability: Tunable[float] = Field(default=0.9999, gt=0, lt=1)
     """Chance that the user's echo falls inside its gate."""
-    clutter_density: Positive = 0.01
+    clutter_density: Tunable[Positive] = 0.01
     """Other echoes for each m of range, m/s of range rate and rad of angle."""
-    max_coast: Positive = 1.0
+    max_coast: Tunable[Positive] = 1.0
     """A user without an echo for this many seconds, and for three frames, is given up.
     Without `access.retry`, `joint` waits at least 5 s."""
 

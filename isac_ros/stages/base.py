@@ -11,6 +11,7 @@ from isac_ros.errors import RunError
 from isac_ros.frames import Frame, conform
 from isac_ros.settings.scenario import Scenario
 from isac_ros.stages.synchroniser import Inbox, Synchroniser
+from isac_ros.stages.tuning import Tuner
 from isac_ros.topology.graph import NodeSpec
 
 log = logging.getLogger(__name__)
@@ -39,6 +40,13 @@ class Stage:
         """Handle one frame."""
         raise NotImplementedError
 
+    def can_retune(self, key: str) -> bool:
+        """Whether ``retune`` makes a new value of this ``Tunable`` setting take effect."""
+        return False
+
+    def retune(self) -> None:
+        """Called between two frames when ``scenario`` has new values of such settings."""
+
 
 def has_stage(spec: NodeSpec) -> bool:
     """Whether a node runs a stage; the world, the drivers and the listeners do not."""
@@ -59,6 +67,7 @@ class StageRunner:
     def __init__(self, scenario: Scenario, spec: NodeSpec, lockstep: bool) -> None:
         self.stage: Any = stage_class(spec)(scenario, spec)
         self.spec = spec
+        self.tuner = Tuner(self.stage)
         self.dropped: Counter[str] = self.stage.dropped
         self.steps = 0
         self.stamp = -1
@@ -77,6 +86,7 @@ class StageRunner:
         while (inbox := self._queues.pop(flush)) is not None:
             if inbox.restarted:
                 self._restart()
+            self.tuner.apply(inbox.stamp)
             outbox = self.stage.step(inbox)
             self.steps, self.stamp = self.steps + 1, inbox.stamp
             if not self.stage.conforms:

@@ -21,6 +21,16 @@ class BeamformerStage(Stage):
         self._hardware = Hardware(self.scenario)
         self.conforms = type(self._beamformer) in (PredictiveBeamformer, ShapedBeamformer)
 
+    def can_retune(self, key: str) -> bool:
+        """The hardware's keys, and those that the algorithm lists in ``tunable``."""
+        return key == "beamformer.phase_bits" or key in getattr(self._beamformer, "tunable", ())
+
+    def retune(self) -> None:
+        """See ``Stage``."""
+        self._hardware.retune(self.scenario)
+        if hasattr(self._beamformer, "retune"):
+            self._beamformer.retune(self.scenario)
+
     def step(self, inbox: Inbox) -> Outbox:
         """See ``Stage``."""
         valid_at = inbox.stamp + nanoseconds(self.scenario.frame_period)

@@ -25,6 +25,14 @@ class TrackerStage(Stage):
         self.conforms = type(self._tracker) is UserTracker or self._has_extents
         self._roles = RoleKeeper(nanoseconds(self.scenario.frame_period))
 
+    def can_retune(self, key: str) -> bool:
+        """Those keys that the algorithm lists in ``tunable``."""
+        return key in getattr(self._tracker, "tunable", ())
+
+    def retune(self) -> None:
+        """See ``Stage``."""
+        self._tracker.retune(self.scenario)  # type: ignore[attr-defined]
+
     def step(self, inbox: Inbox) -> Outbox:
         """See ``Stage``."""
         detections = clean_detections(inbox["detections"][0], self.dropped)

@@ -13,7 +13,7 @@ from isac_ros.frames import AZIMUTH, CONE, SECOND, Access, Array, Detections, Tr
 from isac_ros.radio.site import Site, depth_and_normal
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
-from isac_ros.settings.tracker import longest_coast
+from isac_ros.settings.tracker import TrackerSettings, longest_coast
 from isac_ros.tracking.association import ANY_TRACK, NO_TRACK, Association, Echoes
 from isac_ros.tracking.imm import Belief, Imm
 from isac_ros.tracking.measurement import sensor
@@ -30,6 +30,9 @@ class Tracker(Protocol):
 
         ``fixes`` are the users to admit, or to start afresh, as of that time or a little before.
         Both have been checked, and stamps rise from call to call.
+
+        A tracker whose settings may change during a run lists their keys in ``tunable``, and has a
+        method ``retune(scenario)``.
         """
 
 
@@ -44,14 +47,13 @@ def build_imm(scenario: Scenario) -> Imm:
 class UserTracker:
     """Admits a user on a fix, coasts it through missing echoes, and gives it up in the end."""
 
+    tunable = tuple(f"tracker.{key}" for key in TrackerSettings.model_fields)
+    """Of these keys, those marked ``Tunable`` may change during a run."""
+
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
-        self._settings = settings = scenario.tracker
         self._site = Site(station)
         self._period = nanoseconds(scenario.frame_period)
-        self._imm = build_imm(scenario)
-        association = plugins.load("tracker.association", settings.association)
-        self._association: Association = association(settings)
-        self._max_coast = longest_coast(settings.max_coast, scenario.frame_period)
+        self.retune(scenario)
         self._belief = Belief.start(np.zeros((0, 5)), np.zeros((0, 5, 5)), len(self._imm.models))
         self._forecast = self._belief
         self._users: list[str] = []
@@ -60,6 +62,14 @@ class UserTracker:
         self._sensors = {kind: sensor(self._site, kind) for kind in (CONE, AZIMUTH)}
         self._next_id = 0
         self._stamp = self._forecast_at = 0
+
+    def retune(self, scenario: Scenario) -> None:
+        """Build the parts anew for these settings. The tracks stay."""
+        self._settings = settings = scenario.tracker
+        self._imm = build_imm(scenario)
+        association = plugins.load("tracker.association", settings.association)
+        self._association: Association = association(settings)
+        self._max_coast = longest_coast(settings.max_coast, scenario.frame_period)
 
     def step(self, detections: Detections, fixes: Sequence[Access]) -> Tracks:
         """See ``Tracker``."""

@@ -4,11 +4,13 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 from support import scenes
-from support.clouds import cloud
+from support.clouds import cloud, radar_scan, transforms
 
 from isac_ros.drivers.points import PointsAdapter
 from isac_ros.errors import InputError
+from isac_ros.topology.names import Names
 
 
 def convert(message, dropped=None, view=160, **settings):
@@ -52,9 +54,71 @@ def test_faulty_and_static_points_are_counted_and_a_vehicles_points_merged():
     assert dropped == dict.fromkeys(reasons, 1)
 
 
+@pytest.mark.parametrize(
+    "name", ["velocity", "radial_speed", "v", "range_rate", "Velocity", "Doppler", "RangeRate"]
+)
+def test_the_speed_field_of_common_drivers_is_found_unaided(name):
+    message = cloud([(3, 4, 0, 30, 9, -7)], ("x", "y", "z", "intensity", "vx", name))
+    assert convert(message).values[0, :2] == pytest.approx([5, -7])
+
+
 def test_a_missing_field_is_named_beside_those_there_are():
-    with pytest.raises(InputError, match=r"doppler_field: .*'velocity'; its fields are x, y, z, v"):
-        convert(cloud([(1, 2, 3, 4)], "xyzv"))
+    message = cloud([(1, 2, 3, 4)], ("x", "y", "z", "vx"))
+    with pytest.raises(InputError, match=r"doppler_field: .*radial speed; .* are x, y, z, vx"):
+        convert(message)
+    with pytest.raises(InputError, match=r"doppler_field: .*'velocity'; .* are x, y, z, vx"):
+        convert(message, doppler_field="velocity")
+
+
+def test_a_radar_scan_gives_the_echoes_of_the_same_points():
+    scan = radar_scan([(13, np.arctan2(4, 12), np.arcsin(3 / 13), -7, 20), (np.inf, 0, 0, 0, 0)])
+    dropped = Counter()
+    found = convert(scan, dropped, snr_field="amplitude")
+    assert found.values == pytest.approx(convert(cloud([(12, 4, 3, -7)])).values)
+    assert found.snr_db.tolist() == [20] and dropped == {"non_finite_point": 1}
+
+
+STATION = {"position": [100, 50, 6], "heading_deg": 90}
+TILTED = Rotation.from_euler("zyx", [100, 12, -3], degrees=True)
+
+
+def seen_from(place, chain, namespace="", **settings):
+    """The echo of a point at (95, 80, 1) in map, whose radar stands there and is ``TILTED``."""
+    scenario = scenes.scenario(stations=[STATION], drivers__points=settings)
+    adapter = PointsAdapter(scenario, scenario.stations[0], Counter(), Names(scenario, namespace))
+    adapter.transforms.add(transforms(*chain))
+    message = cloud([(*TILTED.inv().apply(np.subtract((95, 80, 1), place)), 4)])
+    message.header.frame_id = "radar"
+    return adapter.convert(message, 5)
+
+
+@pytest.mark.parametrize("tree", ["map", "station", "namespace", "siblings"])
+def test_the_radars_pose_comes_from_tf_by_whatever_path(tree, caplog):
+    place, north = np.array((100.3, 50, 5.5)), Rotation.from_euler("z", 90, degrees=True)
+    on_station = north.inv().apply(place - STATION["position"]), north.inv() * TILTED
+    level = Rotation.identity()
+    chain = {
+        "map": [("/map", "pole", (100, 50, 0), level), ("pole", "radar", (0.3, 0, 5.5), TILTED)],
+        "station": [("rsu0", "radar", *on_station)],
+        "namespace": [("lab/rsu0", "radar", *on_station)],
+        "siblings": [
+            ("earth", "map", (7, 0, 0), level),
+            ("earth", "radar", np.add(place, (7, 0, 0)), TILTED),
+        ],
+    }[tree]
+    found = seen_from(place, chain, "lab" * (tree == "namespace"))
+    distance = np.linalg.norm((30, 5, 5))
+    assert found.values[0] == pytest.approx([distance, 4, np.arcsin(5 / distance)], abs=1e-4)
+    assert 0.01 < found.range_rate_variance[0] < 0.05 and not caplog.text
+
+
+def test_a_radar_far_from_its_station_is_reported_and_tf_can_be_ignored(caplog):
+    place, chain = (80, 50, 6), [("map", "radar", (80, 50, 6), TILTED)]
+    assert seen_from(place, chain).range_rate_variance[0] > 25
+    assert "stations.rsu0.position=[80.0, 50.0, 6.0]" in caplog.text
+    loop = [("a", "radar", place, TILTED), ("radar", "a", place, TILTED)]
+    for found in (seen_from(place, chain, use_tf=False), seen_from(place, loop)):
+        assert found.range == pytest.approx([np.linalg.norm((15, 30, 5))])
 
 
 @pytest.mark.parametrize("topic", ["radar/süd", "/radar/", "77ghz"])

@@ -16,6 +16,8 @@ from isac_ros.frames import Beams, Iq
 sigmf = pytest.importorskip("sigmf")
 
 TRUTH = (21.0, 9.0, 0.3)
+SLOW = {"radio__bandwidth_hz": 2e6, "frame_period": 0.0025}
+FORM = StreamFormat(lab(**SMALL | SLOW))
 
 
 def record(base, datatype="cf32"):
@@ -34,11 +36,12 @@ def play(path, dropped=None, **changes):
     return list(Player(scenario, "rsu0", Counter() if dropped is None else dropped))
 
 
-def foreign(base, samples, datatype="cf32_le"):
+def foreign(base, samples, datatype="cf32_le", captures=((0, {}),)):
     samples.tofile(f"{base}.sigmf-data")
     info = {"core:datatype": datatype, "core:num_channels": 8}
     recording = sigmf.SigMFFile(data_file=f"{base}.sigmf-data", global_info=info)
-    recording.add_capture(0)
+    for start, fields in captures:
+        recording.add_capture(start, dict(fields))
     recording.tofile(base)
     return recording
 
@@ -73,15 +76,68 @@ def test_frames_from_elsewhere_give_their_echo_also_from_an_archive(tmp_path):
 
 
 def test_an_unframed_stream_is_cut_into_frames(tmp_path):
-    slow = {"radio__bandwidth_hz": 2e6, "frame_period": 0.0025}
-    form = StreamFormat(lab(**SMALL | slow))
-    sent = [form.frame(number, Beams()) for number in (62, 63, 0, 2)]
+    sent = [FORM.frame(number, Beams()) for number in (62, 63, 0, 2)]
     foreign(tmp_path / "a", np.concatenate(sent)[777:])
     dropped = Counter()
-    frames = play(tmp_path / "a", dropped, **slow)
+    frames = play(tmp_path / "a", dropped, **SLOW)
     assert [frame.stamp for frame in frames] == [0, 2_500_000, 7_500_000]
     assert +dropped == {"lost_stream_frame": 1}
     np.testing.assert_array_equal(frames[0].samples[:96], sent[1][192:288, 0])
+
+
+def stream(*parts):
+    """Each part is a frame's number, or as a float so many frames of noise."""
+    random = np.random.default_rng(0)
+    pieces = [
+        FORM.frame(part, Beams())
+        if isinstance(part, int)
+        else random.normal(0, 0.01, (round(part * FORM.period), 16)).view(complex)
+        for part in parts
+    ]
+    return np.concatenate(pieces).astype(np.complex64)
+
+
+def numbers(frames):
+    return [frame.stamp / 2_500_000 for frame in frames]
+
+
+def test_a_transmitter_that_starts_late_or_pauses_gives_its_frames_at_their_times(tmp_path, caplog):
+    foreign(tmp_path / "a", stream(240.3, 0, 1, 2, 70.0, 0, 1))  # 0.6 s late
+    frames = play(tmp_path / "a", **SLOW)
+    assert numbers(frames) == [240, 241, 242, 313, 314] and not caplog.text
+    np.testing.assert_array_equal(frames[0].samples[:96], stream(0)[192:288, 0])
+
+
+def test_a_recording_without_any_frame_start_is_played_with_a_warning(tmp_path, caplog):
+    foreign(tmp_path / "a", stream(2.0))
+    assert play(tmp_path / "a", **SLOW) and "no frame start" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("key", "times", "third"),
+    [
+        ("core:datetime", ["2024-05-01T11:59:30.25Z", "2024-05-01T12:00:30.250000000Z"], 24_000),
+        ("core:datetime", ["2024-05-01T12:00:00.999Z", "2024-05-01T12:00:01.004Z"], 2),
+        ("core:datetime", ["2024-05-01T12:00:00Z", "2024-05-01T12:00:01Z"], 2),  # too coarse
+        ("core:global_index", [500, 500 + 24_000 * FORM.period], 24_000),
+    ],
+)
+@pytest.mark.parametrize("layout", ["stream", "frames"])
+def test_captures_keep_the_time_between_them(tmp_path, key, times, third, layout):
+    samples = stream(0, 1, 2, 3) if layout == "stream" else stream(4.0)[: 4 * 32 * 96]
+    captures = [(0, {key: times[0]}), (len(samples) // 2, {key: times[1]})]
+    foreign(tmp_path / "a", samples, captures=captures)
+    assert numbers(play(tmp_path / "a", **SLOW)) == pytest.approx([0, 1, third, third + 1])
+
+
+def test_empty_headers_and_an_intermediate_frequency_are_taken(tmp_path):
+    fields = {"core:header_bytes": 0, "core:frequency": 3.5e9}
+    foreign(tmp_path / "a", stream(0, 1), captures=[(0, fields)])
+    with pytest.raises(InputError, match=r"set drivers\.sigmf\.intermediate_hz=3500000000"):
+        play(tmp_path / "a", **SLOW)
+    with pytest.raises(InputError, match="intermediate frequency 35"):
+        play(tmp_path / "a", **SLOW, drivers__sigmf__intermediate_hz=2e9)
+    assert len(play(tmp_path / "a", **SLOW, drivers__sigmf__intermediate_hz=3.5e9)) == 2
 
 
 def test_a_recording_cut_short_plays_its_whole_frames(tmp_path):

@@ -1,9 +1,11 @@
 """Finding frames in a stream, and the bridge between real ZeroMQ sockets."""
 
+import itertools
 import socket
 import subprocess
 import sys
 from collections import Counter
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
@@ -109,6 +111,36 @@ def test_a_frame_comes_back_with_the_beams_that_were_sent_in_it(radio):
     assert numbers == [0, 1, 2, 3, 4, 6, 7, 8, 9, 10, 11]
     assert [frame.stamp - frames[0].stamp for frame in frames] == [n * 2_500_000 for n in numbers]
     assert +dropped == {"lost_stream_frame": 1}
+
+
+@pytest.mark.parametrize("key", ["", "rx"])
+def test_a_pub_sink_with_a_key_gives_frames_and_a_second_stream_is_not_mixed_in(tmp_path, key):
+    ends = {name: f"ipc://{tmp_path}/{name[0]}" for name in ("transmit", "receive")}
+    with ExitStack() as stack:
+        context = zmq.Context()
+        stack.callback(context.destroy, linger=0)
+        source, sink = context.socket(zmq.SUB), context.socket(zmq.PUB)
+        sink.bind(ends["receive"])
+        settings = lab(**SLOW, drivers__zmq=ends | {"pattern": "pub", "key": key})
+        bridge = stack.enter_context(closing(Bridge(settings, "rsu0", Counter())))
+        source.subscribe(key)
+        source.connect(ends["transmit"])
+        clock = itertools.count(nanoseconds(100), nanoseconds(0.3))
+
+        def turn(*keys):
+            while source.poll(10):
+                *sent_key, samples = source.recv_multipart()
+                assert sent_key == [b"rx"] * bool(key)
+                for each in keys:
+                    sink.send_multipart([each, samples])
+            return bridge.poll(next(clock))
+
+        assert wait_until(lambda: turn(b"rx"), "a frame", 30)[0].channels == 2
+        if key:
+            assert all(wait_until(lambda: turn(b"rx", b"rx2"), "a frame", 30) for _ in range(3))
+        else:
+            with pytest.raises(InputError, match=r"'rx' and 'rx2'.*drivers\.zmq\.key"):
+                wait_until(lambda: turn(b"rx", b"rx2") and False, "the refusal", 30)
 
 
 def test_tags_are_refused(radio):

@@ -1,22 +1,25 @@
 """What every node shares: parameters, ports, and starting and ending with the others.
 
-Each node says on ``/_status`` when its ports are connected. The run's leader, usually the world,
+Each node says on ``_status`` when its ports are connected. The run's leader, usually the world,
 waits for that before frame 0. When the leader has ended, the others finish its last frame, report
 what they dropped, and end too.
 """
 
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 
+from isac_ros.bags.topics import Topic
 from isac_ros.common.cdr import decode, encode
 from isac_ros.errors import InputError, RunError
 from isac_ros.frames import Frame, Status
@@ -24,10 +27,14 @@ from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.nodes.runtime.diagnostics import Diagnostics
 from isac_ros.nodes.runtime.inputs import DdsInput, Input, LocalInput, take
 from isac_ros.nodes.runtime.outputs import Output
-from isac_ros.nodes.runtime.parameters import declare_settings
+from isac_ros.nodes.runtime.parameters import UNSET, Parameters, plain
 from isac_ros.nodes.runtime.process import Process
+from isac_ros.nodes.runtime.twins import check_alone, claim_name
+from isac_ros.nodes.runtime.wiring import Gap, Wiring
+from isac_ros.nodes.standard.publishers import StandardTopics
 from isac_ros.topology import in_lockstep, is_led, topology
 from isac_ros.topology.graph import NodeSpec, Port
+from isac_ros.topology.names import Names
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -35,6 +42,16 @@ _STATUS = "/_status"  # Hidden, so that a bag of all topics does not end a run w
 _TICK = 0.05
 _LINGER = 1.0
 """s without input after which an ending node stops waiting for its last frame."""
+_STALL = 3.0
+"""s after which a topic that keeps the run from starting is named."""
+_YOUTH = 200
+"""Ticks for which a new node keeps looking for another of its name."""
+
+
+def profile_of(topic: Topic) -> QoSProfile:
+    """For a subscriber. Each of a latched topic's publishers has a message waiting for it."""
+    durability = LATCHED.durability if topic.latched else DurabilityPolicy.VOLATILE
+    return QoSProfile(depth=max(topic.depth, 200), durability=durability)
 
 
 class GraphNode(Node):
@@ -42,9 +59,15 @@ class GraphNode(Node):
 
     def __init__(self, executable: str, process: Process) -> None:
         super().__init__(executable, automatically_declare_parameters_from_overrides=True)
-        self.scenario, station = declare_settings(self, executable)
+        process.joined_at = process.joined_at or time.monotonic()
+        parameters = Parameters(self, executable)
+        self.scenario = parameters.scenario
         self.graph = topology(self.scenario)
-        self.spec = _find(self.graph, executable, station)
+        self.spec = _find(self.graph, executable, parameters.station)
+        self.names = Names(self.scenario, parameters.namespace)
+        status_type, status_topic = message_type(Status), self.names.topic(_STATUS)
+        self._claim = claim_name(self, self.names.node(self.spec), status_topic, process.joined_at)
+        self._status = self.create_publisher(status_type, status_topic, LATCHED)
         self.leader = self.graph[0].name
         self.ended = Future()
         """Its result is the exception that ended the node, or None."""
@@ -55,18 +78,19 @@ class GraphNode(Node):
         self.dropped: Counter[str] = Counter()
         self.statuses: dict[str, Status] = {}
         """The newest word from each other node."""
-        self.diagnostics = Diagnostics(self, self.scenario.frame_period)
+        self.tunable: Sequence[str] = ()
+        """The settings that may change while it runs. ``build`` may name some."""
+        self.diagnostics = Diagnostics(self, self.names, self.scenario.frame_period)
         self.build()
-        self.outputs = {
-            port.topic: Output(self, port, self.topic_of(port), self.spec.station, process)
-            for port in self.spec.outputs
-        }
+        parameters.declare(self.tunable)
+        self.outputs = {port.topic: self._make_output(port) for port in self.spec.outputs}
+        self.standard = StandardTopics(self, self.scenario, self.spec, self.names)
         self.inputs: list[Input] = []
-        status_type = message_type(Status)
-        self._status = self.create_publisher(status_type, _STATUS, LATCHED)
+        self._wiring = Wiring(self.graph, self.spec, self.names)
+        self._told: set[str] = set()
         backlog = QoSProfile(depth=4 * len(self.graph), durability=LATCHED.durability)
         self._news = self.create_subscription(
-            status_type, _STATUS, self._hear_status, backlog, raw=True
+            status_type, status_topic, self._hear_status, backlog, raw=True
         )
         self._announced: Any = None
         self._ticks = 0
@@ -96,13 +120,36 @@ class GraphNode(Node):
     def send(self, topic: str, frame: Frame) -> None:
         """Publish on an output port."""
         self.outputs[topic].send(frame)
+        self.standard.publish(topic, frame)
 
     def topic_of(self, port: Port) -> str:
-        """A port's relative name; or the topology's remapping, for a node started without it."""
-        remapped = self.resolve_topic_name(port.topic) != self.resolve_topic_name(
-            port.topic, only_expand=True
-        )
-        return port.topic if remapped else self.spec.remappings.get(port.topic, port.topic)
+        """The name by which to open a port, so that a rule for it or for its topic applies."""
+        if self.spec.station and port.topic not in self.spec.remappings:
+            return port.topic
+        topic = self.names.topic(self.spec.resolve(port))
+        return port.topic if self._has_rule(port.topic) and not self._has_rule(topic) else topic
+
+    def _has_rule(self, topic: str) -> bool:
+        expanded = self.resolve_topic_name(topic, only_expand=True)
+        return bool(self.resolve_topic_name(topic) != expanded)
+
+    def _make_output(self, port: Port) -> Output:
+        station = self.spec.station and self.names.frame(self.spec.station)
+        frame_id = self.names.map_frame if port.kind.in_map else station
+        return Output(self, port, self.topic_of(port), frame_id, self._process)
+
+    def set_parameters_atomically(self, parameter_list: list[Parameter]) -> SetParametersResult:
+        """As any node's, but a read-only one takes the value it has, so that a dump loads back."""
+
+        def is_new(given: Parameter) -> bool:
+            if not self.has_parameter(given.name):
+                return True
+            value = plain(self.get_parameter(given.name).value)
+            return (
+                given.value not in (None, *UNSET) if value is None else plain(given.value) != value
+            )
+
+        return super().set_parameters_atomically(list(filter(is_new, parameter_list)))
 
     def make_input(self, port: Port) -> Input:
         """Subscribe to an input port, unless a node of this process is all that writes it."""
@@ -162,6 +209,11 @@ class GraphNode(Node):
                 left = max(deadline - time.monotonic(), 0.01)
                 writer.publisher.wait_for_all_acked(Duration(seconds=left))
 
+    def destroy_node(self) -> None:
+        """Free the node's name too."""
+        super().destroy_node()
+        self._claim.close()
+
     @property
     def timeout(self) -> float:
         """For how long silence is borne just now, s."""
@@ -175,6 +227,7 @@ class GraphNode(Node):
         try:
             status = decode(Status, data)
             self.statuses[status.node] = status
+            self._wiring.first_seen.setdefault(status.node, time.monotonic())
         except ValueError:
             self.dropped["malformed_status"] += 1
 
@@ -182,15 +235,19 @@ class GraphNode(Node):
         self._ticks += 1
         while waiting := take(self._news):  # Latched messages may predate the executor's events.
             self._hear_status(waiting[0])
-        if self.state == Status.STARTING and self._is_connected():
-            self.state = Status.READY
+        if self.state == Status.STARTING:
+            gaps = list(self._wiring.gaps(self.inputs, self.outputs))
+            self.state = Status.STARTING if gaps else Status.READY
             self.announce()
+            self._report(gaps)
         for reader in self.inputs:
             if self._ticks % 20 == 0 or time.monotonic() - reader.heard_at > 2 * _TICK:
                 reader.adapt()
         if self._ticks % 20 == 0:
             self.announce()
-            running = self.stamp >= 0 or not self._expects_leader()
+            if self._ticks <= _YOUTH:
+                check_alone(self, self.names.topic(_STATUS))
+            running = self.stamp >= 0 or not self._expects_leader() or self._are_all_ready()
             running = running and not self.has_ended(self.leader)
             self.diagnostics.publish(max(self.stamp, 0), self.inputs, self.dropped, running)
             self._watch_leader()
@@ -199,6 +256,21 @@ class GraphNode(Node):
         over = self.has_ended(self.leader) or self.has_ended("/monitor")
         if (self.signals or over) and self._is_drained() and self.finish():
             self.end(Status.FINISHED if self.has_ended(self.leader) else Status.STOPPED)
+
+    def _report(self, gaps: list[Gap]) -> None:
+        """Name the topics that keep this node from being ready, though their nodes are up."""
+        for text, seconds in gaps:
+            if seconds > _STALL and text not in self._told:
+                self._told.add(text)
+                self.get_logger().warning(f"{text}; is it remapped for some nodes only?")
+            # Beside a driver the other nodes work without this one, unless it leads them.
+            needed = is_led(self.scenario) or self.spec.name == self.leader
+            if needed and seconds > _STALL + self.scenario.graph.timeout and not self.signals:
+                raise RunError(f"{text}; gave up after {seconds:.0f} s (graph.timeout)")
+
+    def _are_all_ready(self) -> bool:
+        states = (self.statuses.get(node.name) for node in self.graph)
+        return all(each is not None and each.state == Status.READY for each in states)
 
     def _expects_leader(self) -> bool:
         """Whether a leader is there or must come; a node may also run alone, on a driver or bag."""
@@ -215,7 +287,8 @@ class GraphNode(Node):
             silence = time.monotonic() - self.inputs[0].heard_at - self.scenario.frame_period
             if silence > self.timeout + 5 * _LINGER:
                 topic = self.inputs[0].topic
-                raise RunError(f"nothing on {topic} for {silence:.0f} s; is {self.leader} running?")
+                leader = self.names.root + self.leader
+                raise RunError(f"nothing on {topic} for {silence:.0f} s; is {leader} running?")
 
     def _is_drained(self) -> bool:
         """Whether the last frame is done, or not worth waiting for any longer."""
@@ -228,22 +301,6 @@ class GraphNode(Node):
         heard = max([self._ending_since, *(reader.heard_at for reader in self.inputs)])
         overdue = now - heard > _LINGER or now - self._ending_since > 10 * _LINGER
         return overdue or self.stamp >= self.statuses[self.leader].stamp
-
-    def _is_connected(self) -> bool:
-        """Whether DDS has matched every reader and writer that the topology gives this node."""
-        spec = self.spec
-        read = Counter(node.resolve(port) for node in self.graph for port in node.inputs)
-        written = {node.resolve(port) for node in self.graph for port in node.outputs}
-        for port in spec.outputs:
-            writer, readers = self.outputs[port.topic], read[spec.resolve(port)]
-            if writer.topic != spec.resolve(port):  # Remapped by hand: to whom is not known.
-                readers = min(readers, 1)
-            if writer.reader_count < readers:
-                return False
-        return all(
-            reader.has_publisher() or spec.resolve(reader.port) not in written
-            for reader in self.inputs
-        )
 
     def announce(self) -> None:
         """Publish the state and the counts, if they have changed."""

@@ -1,4 +1,4 @@
-"""A node's health on ``/diagnostics``."""
+"""A node's health on ``diagnostics``."""
 
 import time
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,7 @@ from rclpy.node import Node
 
 from isac_ros.nodes.runtime.convert import set_time
 from isac_ros.nodes.runtime.inputs import Input
+from isac_ros.topology.names import Names
 
 _SILENCE = 3.0
 """s without a message, beyond a frame period, after which an input is called silent."""
@@ -16,10 +17,12 @@ _SILENCE = 3.0
 class Diagnostics:
     """Rate, processing time, dropped input, and warnings that name a topic."""
 
-    def __init__(self, node: Node, frame_period: float) -> None:
+    def __init__(self, node: Node, names: Names, frame_period: float) -> None:
         self._node = node
         self._silence = _SILENCE + frame_period
-        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._publisher = node.create_publisher(DiagnosticArray, names.topic("/diagnostics"), 10)
+        self.findings: list[str] = []
+        """Warnings that stand until the node ends."""
         self._since = time.monotonic()
         self._frames = 0
         self._busy = self._longest = 0.0
@@ -40,7 +43,7 @@ class Diagnostics:
         now = time.monotonic()
         self._waiting_until = self._waiting_until if running else now
         running = now - self._waiting_until > self._silence  # Inputs get time after the start.
-        warnings: list[str] = []
+        warnings = list(self.findings)
         for reader in inputs:
             silent = now - reader.heard_at > self._silence and not reader.port.sporadic
             found = [reader.mismatch, f"no input on {reader.topic}" * silent]

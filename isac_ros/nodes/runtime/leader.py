@@ -1,4 +1,4 @@
-"""The node that sets a run's pace and publishes ``/clock``."""
+"""The node that sets a run's pace and publishes ``clock``."""
 
 import time
 from collections.abc import Callable
@@ -15,7 +15,8 @@ from isac_ros.topology.graph import Port
 
 _TRAILING_FRAMES = 20
 """How far, in lockstep, nodes outside the beam loop may fall behind."""
-_REMINDER = 15.0
+_STALL, _REMINDER = 5.0, 15.0
+"""s after which it first says what it is waiting for, and after which it says so again."""
 
 
 class LeaderNode(GraphNode):
@@ -27,13 +28,16 @@ class LeaderNode(GraphNode):
 
     def __init__(self, executable: str, process: Process) -> None:
         super().__init__(executable, process)
-        self._clock_out = self.create_publisher(Clock, "/clock", 200)
+        self._clock_topic = self.resolve_topic_name(self.names.topic("/clock"))
+        self._clock_out = None
+        if not self._has_other_clock():
+            self._clock_out = self.create_publisher(Clock, self.names.topic("/clock"), 200)
         self._others = [node for node in nodes_to_start(self.scenario) if node != self.spec]
         self._answered = {port.topic: -1 for port in self.spec.inputs}
         self._slack = nanoseconds(_TRAILING_FRAMES * self.scenario.frame_period)
         self._first: int | None = None
         """The stamp of frame 0, once the run has started."""
-        self._progress_at = self._reminded_at = time.monotonic()
+        self._progress_at, self._reminded_at = time.monotonic(), 0.0
         self._upcoming: int | None = None
 
     def prepare_frame(self) -> int | None:
@@ -65,21 +69,35 @@ class LeaderNode(GraphNode):
         """See ``GraphNode``."""
         if self.signals:
             return
+        if self._clock_out and self._has_other_clock():
+            self.destroy_publisher(self._clock_out)
+            self._clock_out = None
         for node in self._others:
             if self.has_ended(node.name) and not is_expendable(self.scenario, node):
-                raise RunError(f"node {node.name} ended before the run did")
+                raise RunError(f"node {self.names.node(node)} ended before the run did")
         if self._first is None:
             self._start()
         elif in_lockstep(self.scenario):
             self._advance()
-            self._wait_for([self.spec.resolve(p) for p in self.spec.inputs if self._owes(p)])
+            self._wait_for([each.topic for each in self.inputs if self._owes(each.port)])
+
+    def _has_other_clock(self) -> bool:
+        """Two clocks would make time jump to and fro for every node that follows them."""
+        if self.count_publishers(self._clock_topic) <= (self._clock_out is not None):
+            return False
+        self.get_logger().warning(
+            f"another node publishes {self._clock_topic}, so this run does not. "
+            "Its stamps keep their own time"
+        )
+        return True
 
     def _start(self) -> None:
         ready = {name for name, status in self.statuses.items() if status.state == Status.READY}
         missing = [node.name for node in self._others if node.name not in ready]
         if missing or self.state != Status.READY:
             absent = [name for name in missing if name not in self.statuses]
-            self._wait_for(absent or missing or ["the readers of its topics"])
+            nodes = [self.names.root + name for name in absent or missing]
+            self._wait_for(nodes or ["the readers of its topics"], self._open_topics(absent))
             return
         self._upcoming = self.prepare_frame()
         self._first = self._upcoming or 0
@@ -87,13 +105,23 @@ class LeaderNode(GraphNode):
             self.keep_time(self._advance)
         self._advance()
 
-    def _wait_for(self, names: list[str]) -> None:
+    def _open_topics(self, absent: list[str]) -> str:
+        """What these nodes would publish: a node that the user has left out must do that."""
+        topics = [
+            self.names.topic(node.resolve(port))
+            for node in self._others
+            for port in node.outputs
+            if node.name in absent
+        ]
+        return f" to publish {', '.join(topics[:6])}" if topics else ""
+
+    def _wait_for(self, names: list[str], purpose: str = "") -> None:
         now, timeout = time.monotonic(), self.timeout
         if names and now - self._progress_at > timeout:
             raise RunError(f"nothing from {', '.join(names)} for {timeout:g} s (graph.timeout)")
-        if names and now - max(self._progress_at, self._reminded_at) > _REMINDER:
+        if names and now - self._progress_at > _STALL and now - self._reminded_at > _REMINDER:
             self._reminded_at = now
-            self.get_logger().info(f"waiting for {', '.join(names)}")
+            self.get_logger().info(f"waiting for {', '.join(names)}{purpose}")
 
     def _owes(self, port: Port) -> bool:
         """Whether an input holds the next frame, or the end of the run, back."""
@@ -109,7 +137,7 @@ class LeaderNode(GraphNode):
             return
         start = time.perf_counter()
         self.stamp = self._upcoming
-        if self._clock_out.get_subscription_count():
+        if self._clock_out and self._clock_out.get_subscription_count():
             clock = Clock()
             set_time(clock.clock, self.stamp)
             self._clock_out.publish(clock)

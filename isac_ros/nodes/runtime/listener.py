@@ -1,22 +1,21 @@
 """What the recorder and the live view share: they hear every topic, and decode none."""
 
-import importlib
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
-from rclpy.qos import QoSProfile
-
 from isac_ros.bags import topics
+from isac_ros.bags.messages import encode_clock
 from isac_ros.bags.topics import Topic
 from isac_ros.common.cdr import stamp_of
-from isac_ros.nodes.runtime.base import LATCHED, GraphNode
+from isac_ros.nodes.runtime.base import GraphNode, profile_of
+from isac_ros.nodes.runtime.convert import installed_type
 from isac_ros.nodes.runtime.inputs import DdsInput, Input
 from isac_ros.nodes.runtime.priority import LowPriority
+from isac_ros.topology import is_led
 from isac_ros.topology.graph import Port
 
-_BESIDE_THE_PORTS = (topics.CLOCK, topics.DIAGNOSTICS, topics.MARKERS, topics.ROADS)
+_BESIDE_THE_PORTS = (topics.DIAGNOSTICS, topics.MARKERS, topics.ROADS, topics.TUNING)
 _DEPTH = 200
 _QUIET = 0.2
 """s without input after which the other nodes' last messages are taken to have come."""
@@ -31,22 +30,26 @@ class _RawInput(DdsInput):
 
 
 class ListenerNode(GraphNode):
-    """Subclasses fill in ``handle``."""
+    """Subclasses fill in ``on_message``."""
 
     def build(self) -> None:
         """See ``GraphNode``."""
         self._finishing: float | None = None
         for topic in _BESIDE_THE_PORTS:
-            self._subscribe(topic)
-        with suppress(ImportError):  # Where ROS has no tf2_msgs, nobody publishes transforms.
-            self._subscribe(topics.TRANSFORMS)
+            self.subscribe(topic)
+        self._keeps_time = is_led(self.scenario)
+        """Whether the frames are the clock. Then ``clock`` may be somebody else's."""
+        if not self._keeps_time:
+            self.subscribe(topics.CLOCK)
+        if installed_type(topics.TRANSFORMS.type):  # Otherwise nobody publishes transforms.
+            self.subscribe(topics.TRANSFORMS)
 
     def listen(self) -> None:
         """See ``GraphNode``."""
         super().listen()
         self._priority = LowPriority(self.scenario, self.inputs[0])
 
-    def handle(self, topic: Topic, data: bytes, published: int) -> None:
+    def on_message(self, topic: Topic, data: bytes, published: int) -> None:
         """Handle one serialised message. ``published`` is its wall time, ns, or 0."""
         raise NotImplementedError
 
@@ -59,7 +62,9 @@ class ListenerNode(GraphNode):
 
         def take(data: bytes, published: int) -> None:
             start, leads = time.perf_counter(), port is self.spec.inputs[0]
-            self.handle(topic, data, published)
+            if leads and self._keeps_time:
+                self.on_message(topics.CLOCK, encode_clock(stamp_of(data)), 0)
+            self.on_message(topic, data, published)
             if leads:
                 self.stamp = stamp_of(data)
                 self.reached()
@@ -82,12 +87,12 @@ class ListenerNode(GraphNode):
         stations = all(self.has_ended(node.name) for node in self.graph if node.station)
         return (quiet and stations) or now - self._finishing > _PATIENCE
 
-    def _subscribe(self, topic: Topic) -> None:
-        package, _, name = topic.type.split("/")
+    def subscribe(self, topic: Topic, name: str = "") -> None:
+        """Handle a topic that is no port: the run's own, or the one of this full name."""
         self.create_subscription(
-            getattr(importlib.import_module(f"{package}.msg"), name),
-            topic.name,
-            self.guarded(lambda data: self.handle(topic, data, 0)),
-            LATCHED if topic.latched else QoSProfile(depth=topic.depth),
+            installed_type(topic.type),
+            name or self.names.topic(topic.name),
+            self.guarded(lambda data: self.on_message(topic, data, 0)),
+            profile_of(topic),
             raw=True,
         )

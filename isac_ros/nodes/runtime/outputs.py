@@ -1,4 +1,4 @@
-"""A publisher of frames."""
+"""Output ports."""
 
 import time
 
@@ -12,12 +12,13 @@ from isac_ros.topology.graph import Port
 
 
 class Output:
-    """One output port of a station's node, or with an empty ``station`` of any other."""
+    """A publisher of frames, whose headers name the TF frame ``frame_id``."""
 
-    def __init__(self, node: Node, port: Port, topic: str, station: str, process: Process) -> None:
+    def __init__(self, node: Node, port: Port, topic: str, frame_id: str, process: Process) -> None:
         self.publisher = node.create_publisher(message_type(port.kind), topic, port.depth)
         self.topic: str = self.publisher.topic_name
-        self._encode = Encoder(port.kind, station)
+        self._node = node
+        self._encode = Encoder(port.kind, frame_id, frame_id)
         self._readers = process.readers.setdefault(self.topic, [])
         self._pending = process.pending
 
@@ -25,6 +26,11 @@ class Output:
     def reader_count(self) -> int:
         """Subscriptions that DDS has matched, and readers in this process."""
         return int(self.publisher.get_subscription_count()) + len(self._readers)
+
+    def has_matched_all(self) -> bool:
+        """Whether every subscription that DDS knows of on this topic is connected."""
+        known = self._node.count_subscribers(self.topic)
+        return bool(self.publisher.get_subscription_count() >= known)
 
     def send(self, frame: Frame) -> None:
         """Publish a frame; it is serialised only if somebody subscribes."""

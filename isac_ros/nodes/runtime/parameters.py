@@ -5,7 +5,8 @@
 """
 
 import array
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -13,8 +14,8 @@ from rclpy.node import Node
 
 from isac_ros.errors import InputError
 from isac_ros.scenario import Scenario, load_scenario
-from isac_ros.settings.schema import leaves
-from isac_ros.topology import DRIVERS, sections
+from isac_ros.settings.schema import leaves, section_type
+from isac_ros.topology import DRIVERS, sections, topology
 
 _OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 _ALONE = '{"pacing": "realtime"}'
@@ -22,47 +23,117 @@ _SCENARIO = (
     "A YAML file, the name of a shipped scenario, or JSON text. "
     "Empty: the defaults, in real time, as suits a driver or a bag."
 )
+UNSET = ("null", "None")
+"""What ROS makes of a parameter without a value, when it reads a file of ``ros2 param dump``."""
 
 
-def declare_settings(node: Node, executable: str) -> tuple[Scenario, str]:
-    """Read and declare the parameters; returns the scenario and the name of the node's station.
+class Parameters:
+    """What a node was given: its scenario, its station, and the namespace of its run."""
 
-    The node must have been made with ``automatically_declare_parameters_from_overrides``.
+    def __init__(self, node: Node, executable: str) -> None:
+        """The node must have ``automatically_declare_parameters_from_overrides``."""
+        self._node, self._executable = node, executable
+        given = self._take_ours()
+        self._source = str(given.pop("scenario", "") or "")
+        source, chosen = self._source or _ALONE, {}
+        if executable in DRIVERS:  # To start a driver is to choose it.
+            chosen = {"sensing.level": "external", "drivers.source": DRIVERS[executable]}
+        shared = {name: value for name, value in given.items() if not name.startswith("station.")}
+        base = load_scenario(source, shared | chosen)
+        self.namespace: str = node.get_namespace()
+        """Of the run; a station's nodes lie one level below it."""
+        own = ""
+        if any(spec.station for spec in topology(base) if spec.executable == executable):
+            self.namespace, _, own = self.namespace.rpartition("/")
+        self._index, self._given = _own_station(base, own, given)
+        overrides = {_scenario_key(name, self._index): v for name, v in self._given.items()}
+        self.scenario = base if overrides == shared else load_scenario(source, overrides | chosen)
+        self.station = self.scenario.stations[self._index].name
+
+    def declare(self, tunable: Collection[str]) -> None:
+        """Declare the settings that the node uses or was given. All but these are read-only."""
+        declared = [("scenario", self._source, _SCENARIO), *self._settings(tunable)]
+        self._node.declare_parameters(
+            "",
+            [
+                (
+                    name,
+                    value,
+                    ParameterDescriptor(
+                        description=text, read_only=name not in tunable, dynamic_typing=True
+                    ),
+                )
+                for name, value, text in declared
+            ],
+            ignore_override=True,
+        )
+
+    def _take_ours(self) -> dict[str, Any]:
+        """The values of this package's parameters. Others' stay declared, and get a warning."""
+        given, foreign = {}, []
+        for name, each in self._node.get_parameters_by_prefix("").items():
+            if is_ours(name):
+                self._node.undeclare_parameter(name)
+                if each.value not in UNSET:
+                    given[name] = plain(each.value)
+            elif not name.startswith(_OF_ROS):
+                foreign.append(name)
+        if foreign:
+            self._node.get_logger().warning(describe_foreign(foreign))
+        return given
+
+    def _settings(self, tunable: Collection[str]) -> Iterator[tuple[str, Any, str]]:
+        """Name, value and description of each."""
+        data = self.scenario.model_dump(mode="json")
+        data["station"] = data["stations"][self._index]
+        used = sections(self._executable)
+        for name, description in _names().items():
+            if name in self._given or name in tunable or name.partition(".")[0] in used:
+                value: Any = data
+                for part in name.split("."):
+                    value = value[part] if isinstance(value, dict) else None
+                yield name, value if _fits_ros(value) else None, description
+
+
+def plain(value: Any) -> Any:
+    """A parameter's value as a scenario has it."""
+    return list(value) if isinstance(value, array.array) else value
+
+
+def is_ours(name: str) -> bool:
+    """Whether a parameter is a setting, or lies in one of the sections, misspelt or not.
+
+    One value under the name of a section, such as Gazebo's ``world``, is somebody else's.
     """
-    given = {
-        name: list(each.value) if isinstance(each.value, array.array) else each.value
-        for name, each in node.get_parameters_by_prefix("").items()
-        if not name.startswith(_OF_ROS)
+    first, dot, _ = name.partition(".")
+    if first == "station":
+        return bool(dot)
+    if (info := Scenario.model_fields.get(first)) is None:
+        return name == "scenario"
+    return first == "stations" or bool(dot) == (section_type(info) is not None)
+
+
+def describe_foreign(names: Collection[str]) -> str:
+    """The warning about parameters that are not ours, with a hint for each that nearly is."""
+    texts, known = [], ["scenario", *_names()]
+    for name in sorted(names):
+        close = get_close_matches(name, known, 1, 0.85)
+        texts.append(f"'{name}'" + (f" (did you mean '{close[0]}'?)" if close else ""))
+    return f"ignoring parameters that are no settings of isac_ros: {', '.join(texts)}"
+
+
+def _names() -> dict[str, str]:
+    """Each setting's name as a parameter, and its description."""
+    return {
+        key.replace("stations.", "station."): info.description or ""
+        for key, info in leaves(Scenario)
     }
-    for name in given:
-        node.undeclare_parameter(name)
-    source = str(given.pop("scenario", "") or "")
-    base = load_scenario(source or _ALONE)
-    index, given = _own_station(base, node.get_namespace().strip("/"), given)
-    overrides = {_scenario_key(name, index): value for name, value in given.items()}
-    if executable in DRIVERS:  # To start a driver is to choose it.
-        overrides |= {"sensing.level": "external", "drivers.source": DRIVERS[executable]}
-    scenario = load_scenario(source or _ALONE, overrides)
-    declared = [("scenario", source, _SCENARIO), *_settings(scenario, index, executable, given)]
-    node.declare_parameters(
-        "",
-        [
-            (
-                name,
-                value,
-                ParameterDescriptor(description=text, read_only=True, dynamic_typing=True),
-            )
-            for name, value, text in declared
-        ],
-        ignore_override=True,
-    )
-    return scenario, scenario.stations[index].name
 
 
-def _own_station(base: Scenario, space: str, given: dict[str, Any]) -> tuple[int, dict[str, Any]]:
+def _own_station(base: Scenario, name: str, given: dict[str, Any]) -> tuple[int, dict[str, Any]]:
     """The index of the node's station. A scenario's only station takes any name."""
     names = [station.name for station in base.stations]
-    wanted = given.get("station.name") or space.rpartition("/")[2] or names[0]
+    wanted = given.get("station.name") or name or names[0]
     if wanted in names:
         return names.index(wanted), given
     if len(names) > 1:
@@ -73,21 +144,6 @@ def _own_station(base: Scenario, space: str, given: dict[str, Any]) -> tuple[int
 def _scenario_key(name: str, index: int) -> str:
     own = name.startswith("station.")
     return f"stations.{index}.{name.removeprefix('station.')}" if own else name
-
-
-def _settings(
-    scenario: Scenario, index: int, executable: str, given: dict[str, Any]
-) -> Iterator[tuple[str, Any, str]]:
-    """Name, value and description of the settings that this node uses or was given."""
-    data = scenario.model_dump(mode="json")
-    data["station"] = data["stations"][index]
-    for key, info in leaves(Scenario):
-        name = key.replace("stations.", "station.")
-        if name in given or name.partition(".")[0] in sections(executable):
-            value: Any = data
-            for part in name.split("."):
-                value = value[part] if isinstance(value, dict) else None
-            yield name, value if _fits_ros(value) else None, info.description or ""
 
 
 def _fits_ros(value: Any) -> bool:

@@ -16,6 +16,8 @@ class Process:
         self.readers: dict[str, list[Reader]] = {}
         """For each topic that is written here, by full name: who gets its frames without DDS."""
         self.pending: deque[tuple[Reader, Any]] = deque()
+        self.joined_at = 0.0
+        """The monotonic time at which its first node began to discover others."""
         self._delivering = False
 
     def deliver_pending(self) -> None:

@@ -35,9 +35,13 @@ class IdentityTracker(UserTracker):
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
         super().__init__(scenario, station)
         self._cost = scenario.identity.cost
+        self._reported = Tracks()
+
+    def retune(self, scenario: Scenario) -> None:
+        """See ``UserTracker``."""
+        super().retune(scenario)
         self._acceleration = scenario.tracker.acceleration_noise**2
         self._gate = float(chdtri(3, 1 - scenario.tracker.gate_probability))
-        self._reported = Tracks()
 
     def step(self, detections: Detections, fixes: Sequence[Access]) -> Tracks:
         """See ``Tracker``."""

@@ -58,16 +58,22 @@ _TRACK = np.dtype([("id", "u4"), ("user", object), ("existence", float), ("detec
 class JointTracker:
     """Tracks users and the vehicles around them, and reports the users."""
 
+    tunable = ("tracker.max_coast",)
+
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
         self._site = Site(station)
         self._period = nanoseconds(scenario.frame_period)
-        least = 0.0 if scenario.access.retry else _COAST_WITHOUT_RETRY
-        coast = longest_coast(scenario.tracker.max_coast, scenario.frame_period)
-        self._max_coast = nanoseconds(max(coast, least))
+        self.retune(scenario)
         self._tracks = np.zeros(0, _TRACK)
         self._mixture = self._forecast = Mixture()
         self._trails = Trails()
         self._next_id = self._stamp = self._forecast_at = 0
+
+    def retune(self, scenario: Scenario) -> None:
+        """See ``Tracker``."""
+        least = 0.0 if scenario.access.retry else _COAST_WITHOUT_RETRY
+        coast = longest_coast(scenario.tracker.max_coast, scenario.frame_period)
+        self._max_coast = nanoseconds(max(coast, least))
 
     def step(self, detections: Detections, fixes: Sequence[Access]) -> Tracks:
         """See ``Tracker``."""

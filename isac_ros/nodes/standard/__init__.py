@@ -1,0 +1,1 @@
+"""Tracks and detections as the messages that other ROS packages read."""
