@@ -8,4 +8,4 @@ stations:
 array: {columns: 12, rows: 8, spacing_wavelengths: 1}
 radio: {carrier_hz: 27e9, bandwidth_hz: 20e6, power_dbm: 30, noise_dbm: -101}
 sensing: {level: beacon}
-beacon: {filter: joint, partition: adaptive, power_dbm: 0}
+beacon: {filter: calibrating, partition: adaptive, power_dbm: 0}

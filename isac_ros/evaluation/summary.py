@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from isac_ros.beams.illumination import steered_share
-from isac_ros.common.numerics import kernel
 from isac_ros.common.textfile import write_text
 from isac_ros.evaluation.cooperation import Cooperation
+from isac_ros.evaluation.links import LinkTotals
 from isac_ros.evaluation.network import Delivered
 from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import Array, Links, Vehicles, nanoseconds
 from isac_ros.handover.roles import askers
-from isac_ros.radio.budget import OUTAGE_RATE
 from isac_ros.settings.scenario import Scenario
 
 FORMAT_VERSION = 1
@@ -27,7 +26,6 @@ SHADOW_DB = 10.0
 
 _AFTER_A_SHADOW = nanoseconds(0.5)
 _BINS_PER_E = 200
-_SUMS = ("links", "rate", "ideal", "close", "outage", "errors", "squared")
 
 
 class Quantiles:
@@ -60,7 +58,7 @@ class Summary:
         """Whether the world had any, covered or not."""
         self._origin = scenario.world.origin
         self._has_truth = False
-        self._sums = np.zeros(len(_SUMS))
+        self._links, self._squared_error = LinkTotals(), 0.0
         self._counts: Counter[str] = Counter()
         self._vehicles: set[str] = set()
         self._users: set[str] = set()
@@ -111,23 +109,25 @@ class Summary:
         self._has_truth = True
         self._vehicles.update(vehicles.id)
         self._users.update(links.user)
-        _add_up(self._sums, links.rate, links.rate_ideal, links.loss_db, errors)
+        self._links.add(links.rate, links.rate_ideal, links.loss_db)
+        self._counts["errors"] += len(errors)
+        self._squared_error += float(np.vdot(errors, errors))
         self.has_users = self.has_users or bool(vehicles.is_user.any())
 
     def figures(self, dropped: Mapping[str, int], complete: bool) -> dict[str, Any]:
         """The content of ``summary.json``. A figure that cannot be known is left out."""
-        sums, counts = dict(zip(_SUMS, self._sums.tolist(), strict=True)), self._counts
+        counts = self._counts
         wall = (self._last_wall - self._first_wall) / 1e9
 
         def ratio(part: float, whole: float) -> float | None:
             return part / whole if whole > 0 else None
 
-        squared = ratio(sums["squared"], sums["errors"])
+        squared = ratio(self._squared_error, counts["errors"])
         in_streets = {
-            "shadowed": ratio(counts["shadowed"], sums["links"]),
+            "shadowed": ratio(counts["shadowed"], self._links.count),
             "reaccesses_unshadowed": counts["in_the_clear"] if self._has_truth else None,
         }
-        pilots = ratio(counts["feedbacks"], sums["links"] * self._period)
+        pilots = ratio(counts["feedbacks"], self._links.count * self._period)
         figures = {
             "version": FORMAT_VERSION,
             "complete": complete,
@@ -135,12 +135,8 @@ class Summary:
             "frames": self.frames,
             "vehicles": len(self._vehicles) if self._has_truth else None,
             "users": len(self._users) if self._has_truth else None,
-            "users_in_view": ratio(sums["links"], self.frames) if self._has_truth else None,
-            "rate_mean": ratio(sums["rate"], sums["links"]),
-            "rate_ideal": ratio(sums["ideal"], sums["links"]),
-            "rate_fraction": ratio(sums["rate"], sums["ideal"]),
-            "within_3db": ratio(sums["close"], sums["links"]),
-            "outage": ratio(sums["outage"], sums["links"]),
+            "users_in_view": ratio(self._links.count, self.frames) if self._has_truth else None,
+            **self._links.figures(),
             "position_rmse": None if squared is None else math.sqrt(squared),
             "accesses": len(self._accessed),
             "reaccesses": counts["fixes"] - len(self._accessed),
@@ -157,20 +153,6 @@ class Summary:
             "dropped": {reason: int(count) for reason, count in sorted(dropped.items()) if count},
         }
         return {key: value for key, value in figures.items() if value is not None}
-
-
-@kernel("f8[::1], f8[:], f8[:], f8[:], f8[:,::1]")
-def _add_up(sums: Array, rate: Array, ideal: Array, loss_db: Array, errors: Array) -> None:
-    """Add one frame's links and (n, 2) position errors to the ``_SUMS``."""
-    for u in range(len(rate)):
-        sums[0] += 1
-        sums[1] += rate[u]
-        sums[2] += ideal[u]
-        sums[3] += loss_db[u] <= 3
-        sums[4] += rate[u] < OUTAGE_RATE
-    for error in errors:
-        sums[5] += 1
-        sums[6] += error[0] ** 2 + error[1] ** 2
 
 
 def write_json(path: Path, content: Any) -> None:

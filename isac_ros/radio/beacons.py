@@ -64,10 +64,11 @@ class BeaconModel:
     def linearise(
         self, local: Array, directions: Array, samples: Samples
     ) -> tuple[Array, Array, Array]:
-        """The samples' (T, U) residuals, (T, U, U, D) derivatives, and (T, U) power of the rest.
+        """The (T, U) residuals, (T, U, U, D + 1) derivatives, and (T, U) power of the rest.
 
         Derivative [u, k, d] is that of sample u as vehicle k moves along the d-th of (D, 3) unit
-        vectors, per m, with the path loss held fixed. The rest is noise and scatter.
+        vectors, per m, with the path loss held fixed. The last is by the phase error of that
+        vehicle's channel estimate, per rad. The rest is noise and scatter.
         """
         parts, (direct, scattered) = samples.parts, self.powers(local)
         listen = parts.weights.conj().astype(complex)
@@ -75,7 +76,8 @@ class BeaconModel:
         response = self.response(local)
         scale = (np.sqrt(direct) * samples.channel)[:, None] * self.rotation(local, place)
         gain = listen @ response.swapaxes(1, 2)
-        derivatives = np.empty((*gain.shape, len(directions)), complex)
+        derivatives = np.empty((*gain.shape, len(directions) + 1), complex)
+        derivatives[..., -1] = -1j * scale * gain
         for index, direction in enumerate(directions):
             turn = listen @ (response * self.slope(local, direction)).swapaxes(1, 2)
             turn -= gain * self.array.phase_slope(local[:, None], direction, *place)

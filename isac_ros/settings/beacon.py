@@ -11,14 +11,16 @@ from isac_ros.settings.radio import Decibel
 class SoundingSettings(Settings):
     """The beacons' channel, the receiver and the filter."""
 
-    filter: Literal["joint", "shared", "separate"] = "joint"
-    """One EKF for the platoon; a primary whose correction the others share; or one EKF each."""
+    filter: Literal["joint", "calibrating", "shared", "separate"] = "joint"
+    """One EKF for the platoon; the same, estimating each channel's phase error too; a primary whose
+    correction the others share; or one EKF each."""
     partition: Literal["adaptive", "even", "linear"] = "adaptive"
     """Rows go where they help most; or evenly; or all use one row, and average several samples."""
     refresh_frames: int = Field(default=4, ge=1, le=1_000_000)
     """Frames for which the combiners and the row split are kept."""
     indexing: Literal["corner", "centred"] = "corner"
-    """Where on a sub-array the channel estimate holds. Only `centred` bears a phase error."""
+    """Where on a sub-array the channel estimate holds. Unless its phase is exact, use `centred`,
+    or the filter `calibrating`."""
     phase_error_deg: float = Field(default=0.0, ge=0, le=180)
     """Standard deviation of the channel estimate's phase error, which is fixed for each vehicle."""
     fading: Literal["fast", "static"] = "fast"

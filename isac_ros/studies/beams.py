@@ -10,6 +10,7 @@ import numpy as np
 
 from isac_ros.common.numerics import FrameRandom
 from isac_ros.evaluation.charts import Chart
+from isac_ros.evaluation.links import LinkTotals
 from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import Array, Vehicles
 from isac_ros.radio.array import gains
@@ -35,8 +36,9 @@ class BeamsSettings(Scenario):
     """A scenario with the paper's constants, and what only the study can do."""
 
     scene: TurnSettings = TurnSettings()
-    aim: Literal["beamformer", "genie", "random"] = "beamformer"
-    """Score the station's beams, or full-array beams on the true position or a random point."""
+    aim: Literal["beamformer", "genie", "random", "element"] = "beamformer"
+    """Score the station's beams; full-array beams on the true position or a random point; or one
+    element with the same power, which forms no beam."""
 
     @property
     def uses_world(self) -> bool:
@@ -78,6 +80,12 @@ class BeamsStudy(Study):
         "imm_pda_ff": _as_published(["cv", "ct"], "published", "far_field"),
         "genie": {"aim": "genie", **_PLAIN},
         "random": {"aim": "random", **_PLAIN},
+        "element": {"aim": "element", **_PLAIN},
+        "default_varied": {"scene.varied": True},
+        "imm_pda_varied": {
+            **_as_published(["cv", "ct"], "published", "near_field"),
+            "scene.varied": True,
+        },
     }
     metrics: Mapping[str, str] = {
         "rate_fraction": "Mean rate over that of a full-array beam on the true position",
@@ -195,6 +203,8 @@ class _Score:
             target[:, 0], target[:, 1] = ground * np.cos(bearing), ground * np.sin(bearing)
         array = self._budget.array
         share = gains(array.focus(target), array.response(local)).diagonal() / array.size
+        if self._aim == "element":
+            share = np.full(len(local), 1 / array.size)
         return rate(self._budget.ideal_snr(ranges(local)) * share)
 
     def _add_errors(self, seen: Observation, arriving: set[str]) -> None:
@@ -218,13 +228,12 @@ class _Score:
         rates, ideals = np.concatenate(self._rates), np.concatenate(self._ideals)
         if not len(rates):
             return Trial({})
-        metrics = {
-            "rate_fraction": float(rates.sum() / ideals.sum()),
-            "within_3db": _mean(np.exp2(rates) - 1 >= (np.exp2(ideals) - 1) * 10**-0.3),
-            "outage": _mean(rates < OUTAGE_RATE),
-            "rate_mean": _mean(rates),
-        }
-        if self._aim != "random":
+        with np.errstate(divide="ignore"):
+            loss_db = 10 * np.log10((np.exp2(ideals) - 1) / (np.exp2(rates) - 1))
+        totals = LinkTotals()
+        totals.add(rates, ideals, loss_db)
+        metrics = {key: value for key, value in totals.figures().items() if key != "rate_ideal"}
+        if self._aim in ("beamformer", "genie"):
             metrics["lost"] = sum(self._lost.values()) / max(len(self._lost), 1)
         below = np.searchsorted(np.sort(rates), _RATES) / len(rates)
         return Trial(metrics, {**self._curves, "distribution": below.tolist()})

@@ -3,6 +3,9 @@
 The road comes from -x along y = ``scene.offset``, turns left by ``scene.turn_deg`` on a circle that
 begins at x = ``scene.corner``, and goes straight on. Each user has a vehicle ahead, one behind and
 one in the next lane. Speeds are constant, and the groups in front are the faster ones.
+
+With ``scene.varied`` each driver also sways about that course, along the lane and across it, by
+sine waves of its own. No vehicle then keeps its speed, or follows the one ahead exactly.
 """
 
 import math
@@ -16,6 +19,10 @@ from isac_ros.settings.base import NonNegative, Positive, Settings
 
 LANE_WIDTH = 3.5
 """m."""
+_SWAY = np.array([(1.0, 2.5), (0.3, 0.8)])
+"""Limits of a varied driver's amplitude along the lane and across it, m."""
+_SWAY_PERIOD = (5.0, 10.0)
+"""s."""
 
 
 class TurnSettings(Settings):
@@ -31,6 +38,8 @@ class TurnSettings(Settings):
     """Of the users' lane in the turn, m."""
     gap: tuple[Positive, Positive] = (6.0, 10.0)
     """From a user to the vehicles ahead and behind, m."""
+    varied: bool = False
+    """Whether each driver changes speed and wanders in the lane in a way of its own."""
     turn_deg: float = Field(default=90.0, ge=0, le=360)
     """Change of direction."""
     offset: float = 15.0
@@ -62,19 +71,27 @@ def turning_traffic(
     outwards = np.tile((0, 0, 0, LANE_WIDTH), groups)
     roles = ("user", "ahead", "behind", "beside")
     names = [f"{role}{group}" for group in range(groups) for role in roles]
+    amplitude = scene.varied * random.uniform(_SWAY[:, :1], _SWAY[:, 1:], (2, len(names)))
+    frequency = 2 * math.pi / random.uniform(*_SWAY_PERIOD, amplitude.shape)
+    phase = random.uniform(0, 2 * math.pi, amplitude.shape)
     for stamp in range(0, nanoseconds(duration), nanoseconds(frame_period)):
-        along = start + speed * stamp / SECOND
+        angle = phase + frequency * stamp / SECOND
+        sway, swaying = amplitude * np.sin(angle), amplitude * frequency * np.cos(angle)
+        along, onwards = start + speed * stamp / SECOND + sway[0], speed + swaying[0]
         position, yaw, curvature = _lane(along, radius + outwards, math.radians(scene.turn_deg))
-        position[:, :2] += scene.corner, scene.offset + radius
+        forward = np.column_stack((np.cos(yaw), np.sin(yaw), 0 * yaw))
+        left = np.column_stack((-np.sin(yaw), np.cos(yaw), 0 * yaw))
+        position += sway[1, :, None] * left + (scene.corner, scene.offset + radius, 0)
+        pace = onwards * (1 - curvature * sway[1])
         yield Vehicles(
             stamp=stamp,
             id=names,
             kind=np.zeros(len(names), np.uint8),
             is_user=np.arange(len(names)) % 4 == 0,
             position=position,
-            velocity=speed[:, None] * np.column_stack((np.cos(yaw), np.sin(yaw), 0 * yaw)),
+            velocity=pace[:, None] * forward + swaying[1, :, None] * left,
             yaw=yaw,
-            yaw_rate=speed * curvature,
+            yaw_rate=onwards * curvature,
             size=np.tile((4.5, 1.8, 1.5), (len(names), 1)),
         )
 

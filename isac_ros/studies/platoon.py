@@ -1,4 +1,4 @@
-"""The platoon study: the filters of the tracker node, run on many trials at once."""
+"""The platoon study: the tracker node's filters, in a loop of its own over many trials at once."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
@@ -18,8 +18,8 @@ from isac_ros.settings.radio import ArraySettings, Decibel, RadioSettings, Stati
 from isac_ros.settings.scenario import Scenario
 from isac_ros.studies.base import Study, Trial, mean_lines
 from isac_ros.tracking.trackers.platoon.combining import design
-from isac_ros.tracking.trackers.platoon.filters import FILTERS, Belief
 from isac_ros.tracking.trackers.platoon.road import DISTANCE, Road
+from isac_ros.tracking.trackers.platoon.tracker import FILTERS
 
 MISTRACKED = 1.0
 """m."""
@@ -70,7 +70,7 @@ class PlatoonSettings(Settings):
     noise_dbm: Decibel = -101.0
     """Noise power at the station."""
     array: PlatoonArray = PlatoonArray()
-    beacon: SoundingSettings = SoundingSettings()
+    beacon: SoundingSettings = SoundingSettings(filter="calibrating")
 
     @property
     def steps(self) -> int:
@@ -97,6 +97,7 @@ class PlatoonStudy(Study):
         "prop1": {"beacon.filter": "separate", "beacon.partition": "even"},
         "prop2": {"beacon.filter": "shared", "beacon.partition": "even"},
         "prop3": {"beacon.filter": "shared", "beacon.partition": "adaptive"},
+        "joint": {"beacon.filter": "joint"},
         "default": {},
     }
     metrics: Mapping[str, str] = {
@@ -155,7 +156,7 @@ def track(settings: PlatoonSettings, seeds: Sequence[int]) -> tuple[Array, Array
     scenes = zip(*(draw_scene(settings, seed) for seed in seeds), strict=True)
     first, truth, frames, vehicle = map(np.stack, scenes)
     spread = first * (settings.initial_error, settings.initial_error, 0)
-    belief = Belief.nobody(len(seeds))
+    belief = filter_.empty(len(seeds))
     belief = filter_.admit(belief, first, spread[..., :, None] * spread[..., None, :])
     state, heard = first.copy(), np.ones(first.shape[:2], bool)
     estimate, variance = np.empty_like(truth), np.empty_like(truth)
@@ -163,13 +164,14 @@ def track(settings: PlatoonSettings, seeds: Sequence[int]) -> tuple[Array, Array
         belief = filter_.predict(belief, settings.frame_period)
         turn, age = divmod(step, beacon.refresh_frames)
         if age == 0:
-            parts = design(filter_, belief, turn)
+            parts = design(filter_, filter_.estimate(belief), turn)
         state[..., DISTANCE] = truth[:, step]
         local = road.local(state)
         belief = filter_.update(
             belief, receive(model, local, heard, parts, frames[:, step], vehicle)
         )
-        estimate[:, step], variance[:, step] = belief.mean[..., DISTANCE], belief.variance
+        found = filter_.estimate(belief)
+        estimate[:, step], variance[:, step] = found.mean[..., DISTANCE], found.variance
     return estimate - truth, variance
 
 

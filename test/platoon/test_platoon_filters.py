@@ -7,6 +7,7 @@ import pytest
 from filterpy import kalman
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import norm
 
 from isac_ros.air.beacons import complex_normal, receive
 from isac_ros.errors import InputError
@@ -16,8 +17,9 @@ from isac_ros.scenario import override
 from isac_ros.studies.platoon import PlatoonSettings, PlatoonStudy, draw_scene
 from isac_ros.studies.platoon_layout import PlatoonLayoutStudy
 from isac_ros.tracking.trackers.platoon.combining import best_split, design, even_split, hybrid
-from isac_ros.tracking.trackers.platoon.filters import FILTERS, Belief
+from isac_ros.tracking.trackers.platoon.filters import Belief
 from isac_ros.tracking.trackers.platoon.road import Road
+from isac_ros.tracking.trackers.platoon.tracker import FILTERS
 
 STUDY = PlatoonStudy()
 A = np.array([[1, 0.01], [0, 1]])
@@ -26,7 +28,7 @@ MOTION = np.ix_([0, 1, 3, 4], [0, 1, 3, 4])
 
 
 def build(*overrides, variances=(0.3, 0.9)):
-    scenario = override(PlatoonSettings(), overrides).scenario()
+    scenario = override(PlatoonSettings(), ("beacon.filter=joint", *overrides)).scenario()
     road = Road(Site(scenario.stations[0]), 0)
     filter_ = FILTERS[scenario.beacon.filter](scenario.beacon, BeaconModel(scenario), road)
     mean = np.array([[(-50 - 20 * u, 17, 8.5 + 3.5 * (u % 4)) for u in range(len(variances))]])
@@ -134,9 +136,9 @@ def figures(scheme, trials, *overrides, study=STUDY):
 def test_the_papers_ordering_holds_and_the_joint_filter_is_best_and_honest():
     found = {scheme: figures(scheme, 200) for scheme in STUDY.schemes}
     shares = [each["mistracking"] for each in found.values()]
-    assert shares == sorted(shares, reverse=True)
+    assert shares[:5] == sorted(shares[:5], reverse=True)
     assert shares[1:4] == pytest.approx((0.152, 0.115, 0.0758), abs=0.03)
-    assert shares[4] < 0.06
+    assert max(shares[4:]) < 0.06
     assert found["default"]["nees"] == pytest.approx(1, abs=0.1)
 
 
@@ -152,13 +154,30 @@ def test_a_long_platoon_is_tracked_better_jointly(vehicles):
     assert figures("default", 10, *scene)["mse"] < figures("prop1", 10, *scene)["mse"] / 2
 
 
-def test_only_centred_indexing_bears_a_phase_error():
-    def mse(indexing, error):
+def test_a_phase_error_is_borne_by_centred_indexing_and_better_by_estimating_it():
+    def mse(indexing, error, scheme="joint"):
         changes = (f"beacon.indexing={indexing}", f"beacon.phase_error_deg={error}")
-        return figures("default", 40, *changes)["mse"]
+        return figures(scheme, 40, *changes)["mse"]
 
     assert mse("corner", 0) < mse("centred", 0) / 2
     assert mse("centred", 10) < 1.3 * mse("centred", 0) < mse("corner", 10) / 4
+    assert mse("corner", 10, "default") < mse("centred", 10)
+
+
+def test_the_estimate_is_the_mixture_of_exact_and_unknown_phases():
+    filter_, _ = build("beacon.filter=calibrating")
+    prior = filter_.admit(filter_.empty(1), np.array([[(-50.0, 17, 9)]]), np.eye(3)[None, None])
+    seen, value, noise = np.array([[1.0, 0, 0, 5]]), np.array([1.5]), 0.1
+    found, weights = [], []
+    for scale in (np.ones(4), np.array([1, 1, 1, 0])):  # one filter for each hypothesis
+        spread = prior.covariance[0] * scale
+        found.append(kalman.update(np.zeros(4), spread, value, noise, seen))
+        weights.append(norm.pdf(value[0], 0, np.sqrt((seen @ spread @ seen.T).item() + noise)))
+    ours = filter_.estimate(Belief(found[0][0][None, None], found[0][1][None]))
+    mean = np.average([each[0] for each in found], 0, weights)
+    second = np.average([each[1] + np.outer(each[0], each[0]) for each in found], 0, weights)
+    assert ours.mean[0, 0] == pytest.approx(mean[:3])
+    assert ours.covariance[0] == pytest.approx((second - np.outer(mean, mean))[:3, :3])
 
 
 def test_an_elongated_array_tracks_better():

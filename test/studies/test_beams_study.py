@@ -43,6 +43,17 @@ def test_the_scene_moves_as_its_velocities_say_and_everyone_turns():
     assert frames[0].yaw == pytest.approx(0) and (frames[-1].yaw > 1).all()
 
 
+def test_varied_drivers_move_as_their_velocities_say_at_speeds_of_their_own():
+    frames = list(turning_traffic(TurnSettings(varied=True), 0.02, 18, 3))
+    position, velocity = (
+        np.array([getattr(f, n) for f in frames]) for n in ("position", "velocity")
+    )
+    error = np.abs(np.diff(position, axis=0) / 0.02 - velocity[1:])
+    assert np.quantile(error, 0.99) < 0.2  # The curvature jumps at the ends of the turn.
+    speed = np.linalg.norm(velocity, axis=2)
+    assert speed.std(axis=0).min() > 0.4 and np.abs(speed[:, 0] - speed[:, 1]).mean() > 0.4
+
+
 def test_the_scene_is_as_hard_as_the_papers_and_the_default_masters_it():
     published, default = means("imm_pda", 40), means("default", 15)
     assert 0.78 < published["rate_fraction"] < 0.85
@@ -53,6 +64,9 @@ def test_the_genie_and_random_beams_bound_the_rest():
     genie = means("genie", 2)
     assert (genie["rate_fraction"], genie["within_3db"]) == pytest.approx((1, 1))
     assert 0.25 < means("random", 5)["rate_fraction"] < 0.4
+    element = means("element", 2)  # 128 elements are worth 7 bit/s/Hz.
+    assert genie["rate_mean"] - element["rate_mean"] == pytest.approx(7, abs=0.01)
+    assert element["within_3db"] == 0
 
 
 def test_the_metrics_are_the_summarys_without_the_first_access(circling):

@@ -21,7 +21,8 @@ from isac_ros.settings.beacon import BeaconSettings
 from isac_ros.tracking.gaussians import linear_update
 from isac_ros.tracking.trackers.platoon.road import DISTANCE, OFFSET, SPEED, Road
 
-_PLACE = slice(DISTANCE, None, OFFSET - DISTANCE)
+_MEASURED = [DISTANCE, OFFSET, OFFSET + 1]
+"""The states that ``BeaconModel.linearise`` differentiates by; few filters have the last."""
 _MOTION = slice(DISTANCE, SPEED + 1)
 
 
@@ -30,22 +31,17 @@ class Belief:
     """A Gaussian over the platoon. The first vehicle is the primary."""
 
     mean: Array
-    """(T, U, 3) m, m/s and m."""
+    """(T, U, 3) m, m/s and m. A filter may add states of its own."""
     covariance: Array
     """(T, 3U, 3U) of the flattened mean. It may be singular."""
 
     @classmethod
     def independent(cls, mean: Array, blocks: Array) -> "Belief":
         """From each vehicle's own (T, U, 3, 3) covariance."""
-        trials, count, _ = mean.shape
-        covariance = np.zeros((trials, count, 3, count, 3))
+        trials, count, size = mean.shape
+        covariance = np.zeros((trials, count, size, count, size))
         np.einsum("tuiuj->tuij", covariance)[:] = blocks
-        return cls(mean, covariance.reshape(trials, 3 * count, 3 * count))
-
-    @classmethod
-    def nobody(cls, trials: int) -> "Belief":
-        """Of no vehicle."""
-        return cls(np.zeros((trials, 0, 3)), np.zeros((trials, 0, 0)))
+        return cls(mean, covariance.reshape(trials, size * count, size * count))
 
     @property
     def count(self) -> int:
@@ -55,25 +51,36 @@ class Belief:
     @property
     def blocks(self) -> Array:
         """(T, U, 3, 3) each vehicle's own covariance."""
-        shape = (len(self.mean), self.count, 3, self.count, 3)
+        shape = (*self.mean.shape, *self.mean.shape[1:])
         return np.einsum("tuiuj->tuij", self.covariance.reshape(shape)).copy()
 
     @property
     def variance(self) -> Array:
         """(T, U) of the distances, m^2."""
-        return self.covariance.diagonal(axis1=1, axis2=2)[:, DISTANCE::3]
+        return self.covariance.diagonal(axis1=1, axis2=2)[:, DISTANCE :: self.mean.shape[2]]
 
     def select(self, keep: Array) -> "Belief":
         """Only the vehicles of a (U,) mask."""
-        states = keep.repeat(3)
+        states = keep.repeat(self.mean.shape[2])
         return Belief(self.mean[:, keep], self.covariance[:, states][:, :, states])
 
 
 class Separate:
     """One filter for each vehicle, to which the others' errors are interference."""
 
+    size = 3
+    """States of a vehicle."""
+
     def __init__(self, settings: BeaconSettings, model: BeaconModel, road: Road) -> None:
         self.settings, self.model, self.road = settings, model, road
+
+    def empty(self, trials: int) -> Belief:
+        """The belief of no vehicle."""
+        return Belief(np.zeros((trials, 0, self.size)), np.zeros((trials, 0, 0)))
+
+    def estimate(self, belief: Belief) -> Belief:
+        """What a belief says of distance, speed and offset."""
+        return belief
 
     def admit(self, belief: Belief, mean: Array, blocks: Array) -> Belief:
         """With more vehicles at the end, whose errors are independent."""
@@ -84,14 +91,14 @@ class Separate:
 
     def predict(self, belief: Belief, dt: float) -> Belief:
         """The belief ``dt`` seconds later."""
-        settings, count, step = self.settings, belief.count, transition(dt)
+        settings, count, step = self.settings, belief.count, transition(dt, self.size)
         power = settings.common_noise**2 * self._coupling(count)
         power += settings.own_noise**2 * np.diag(np.arange(count) > 0)
-        noise, steps = np.zeros((2, count, 3, count, 3))
+        noise, steps = np.zeros((2, count, self.size, count, self.size))
         noise[:, DISTANCE, :, DISTANCE], noise[:, SPEED, :, SPEED] = power * dt**3, power * dt
         noise[:, OFFSET, :, OFFSET] = settings.lateral_noise**2 * dt * np.eye(count)
         np.einsum("uiuj->uij", steps)[:] = step
-        steps, noise = steps.reshape(3 * count, 3 * count), noise.reshape(3 * count, 3 * count)
+        steps, noise = (each.reshape(belief.covariance.shape[1:]) for each in (steps, noise))
         return Belief(belief.mean @ step.T, steps @ belief.covariance @ steps.T + noise)
 
     def update(self, belief: Belief, samples: Samples) -> Belief:
@@ -121,8 +128,9 @@ class Separate:
         """(T, U, 2) residuals, (T, U, 2, U, 3) Jacobians, and (T, U) noise of each real part."""
         local = self.road.local(belief.mean)
         residual, slopes, rest = self.model.linearise(local, self.road.directions, samples)
-        jacobian = np.zeros((*residual.shape, 2, belief.count, 3))
-        jacobian[..., _PLACE] = np.stack((slopes.real, slopes.imag), axis=2)
+        jacobian = np.zeros((*residual.shape, 2, belief.count, self.size))
+        slopes = slopes[..., : self.size - 1]
+        jacobian[..., _MEASURED[: self.size - 1]] = np.stack((slopes.real, slopes.imag), axis=2)
         return np.stack((residual.real, residual.imag), axis=2), jacobian, rest / 2
 
     def _correct_each(self, belief: Belief, samples: Samples) -> tuple[Array, Array]:
@@ -197,12 +205,11 @@ class Joint(Separate):
         return np.ones((count, count))
 
 
-FILTERS: dict[str, type[Separate]] = {"separate": Separate, "shared": Shared, "joint": Joint}
-
-
-def transition(dt: float) -> Array:
-    """(3, 3) what ``dt`` seconds do to one vehicle's state."""
-    return np.array([[1, dt, 0], [0, 1, 0], [0, 0, 1]])
+def transition(dt: float, size: int = 3) -> Array:
+    """(size, size) what ``dt`` seconds do to one vehicle's state."""
+    step = np.eye(size)
+    step[DISTANCE, SPEED] = dt
+    return step
 
 
 def _follows(blocks: Array) -> Array:

@@ -23,5 +23,6 @@ class Road:
         """(2, 3) along the road and across it, in station axes."""
 
     def local(self, states: Array) -> Array:
-        """(..., 3) points in station axes of (..., 3) states."""
+        """(..., 3) points in station axes of (..., 3) states; further ones are ignored."""
+        states = states[..., :3]
         return self.site.local(states.reshape(-1, 3) @ self.to_map[:2].T).reshape(states.shape)

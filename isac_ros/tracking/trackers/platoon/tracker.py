@@ -12,8 +12,11 @@ from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import longest_coast
 from isac_ros.tracking.trackers.platoon.combining import design
-from isac_ros.tracking.trackers.platoon.filters import FILTERS, Belief, transition
+from isac_ros.tracking.trackers.platoon.filters import Belief, Joint, Separate, Shared, transition
+from isac_ros.tracking.trackers.platoon.phase import Calibrating
 from isac_ros.tracking.trackers.platoon.road import Road
+
+FILTERS = {"separate": Separate, "shared": Shared, "joint": Joint, "calibrating": Calibrating}
 
 _WILD = 1e3
 """Times the mean power at the array's full gain, above which a sample cannot be a beacon."""
@@ -30,7 +33,7 @@ class PlatoonTracker:
         self._filter = FILTERS[beacon.filter](beacon, self._model, self._road)
         self._period = scenario.frame_period
         self._max_coast = longest_coast(scenario.tracker.max_coast, self._period)
-        self._belief = Belief.nobody(1)
+        self._belief = self._filter.empty(1)
         self._users: list[str] = []
         self._ids = np.zeros(0, np.uint32)
         self._heard = np.zeros(0, np.int64)
@@ -47,7 +50,7 @@ class PlatoonTracker:
         for access in fixes:
             if access.user:
                 self._admit(access)
-        forecast = self._filter.predict(self._belief, self._period)
+        forecast = self._filter.estimate(self._filter.predict(self._belief, self._period))
         valid_at = self._stamp + nanoseconds(self._period)
         return self._tracks(forecast, valid_at), self._combiners(forecast, valid_at)
 
@@ -125,7 +128,7 @@ class PlatoonTracker:
 
     def _tracks(self, forecast: Belief, forecast_at: int) -> Tracks:
         count = len(self._users)
-        state, covariance = self._in_map(self._belief)
+        state, covariance = self._in_map(self._filter.estimate(self._belief))
         next_state, next_covariance = self._in_map(forecast)
         return Tracks(
             stamp=self._stamp,
