@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from contextlib import suppress
 from pathlib import Path
@@ -93,7 +94,10 @@ def decode(data: bytes, path: str | Path, declared: str = "utf-8") -> str:
         # Every code page agrees on digits and punctuation, so only letters can come out wrong.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if "\0" in text:
-        raise binary
+        # Fixed-width exports pad cells with it, and a power cut the end of a log.
+        text = re.sub(r"(?<!\0)\0+(?=[,;\t\r\n\"]|$)", "", text)
+        if "\0" in text or not text:
+            raise binary
     if "\r" in text:
         # Python's csv module writes CR CR LF on Windows unless it is told otherwise.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -49,6 +49,8 @@ def digits(t):
         (lambda t: f"59:{59 + t:.1f}" if t < 1 else f"00:0{t - 1:.1f}", "a full hour"),
         (digits, "in digits"),
         (lambda t: digits(t)[8:], "in digits"),
+        (lambda t: digits(t)[8:].replace(".", "") + "00", "in digits"),
+        (lambda t: 45443.6 + t / 86400, "count of days"),
     ],
 )
 def test_clocks_that_plainly_have_one_reading(tmp_path, clock, said):
@@ -89,6 +91,30 @@ def test_every_offset_gives_the_same_instant(seconds, quarters, form):
     offset = form.format("-" if minutes < 0 else "+", *divmod(abs(minutes), 60))
     date, time = split_time(f"{moment:%Y-%m-%dT%H:%M:%S}{offset}")
     assert time + DAY * np.diff(day_numbers(["1970-01-01", date]))[0] == seconds
+
+
+def test_a_finer_clock_replaces_one_of_whole_seconds(tmp_path):
+    def row(t, name, x, y):
+        return f"14:30:{int(t):02},9,{1717165800 + t},{name},{x},{y}"
+
+    recording = read(tmp_path, "time,waiting_time,pc_timestamp,id,x,y", row)
+    assert_is_the_scene(tmp_path, recording)
+    assert "'pc_timestamp' is taken for the time" in recording.remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("Position", '"({}, {})"'),
+        ("position", '"(np.float64({}), np.float64({}))"'),
+        ("geometry", "POINT ({} {})"),
+        ("Vehicle Location", '"Location(x={}, y={}, z=0.0)"'),
+        ("x,y", "{} m,{}m"),
+    ],
+)
+def test_positions_as_programs_print_them(tmp_path, header, form):
+    recording = read(tmp_path, f"t,id,{header}", lambda t, i, x, y: f"{t},{i},{form.format(x, y)}")
+    assert_is_the_scene(tmp_path, recording)
 
 
 def test_days_that_could_be_months_are_refused():
@@ -152,7 +178,9 @@ def test_the_frame_rate_follows_from_velocities(tmp_path):
         vx, vy, _ = (np.array(scene.truth(name, t + 1e-6)) - scene.truth(name, t)) / 1e-6
         return f"{round(t * 10)},{name},{x},{y},{vx},{vy}"
 
-    assert_is_the_scene(tmp_path, read(tmp_path, "frame,id,x,y,vx,vy", row))
+    assert_is_the_scene(tmp_path, read(tmp_path, "frame,id,x,y,vx (m/s),vy (m/s)", row))
+    with pytest.raises(InputError, match="frame_rate"):  # They might all be in pixels.
+        read(tmp_path, "frame,id,x,y,vx,vy", row)
 
 
 def test_sizes_in_centimetres_beside_positions_in_metres(tmp_path):

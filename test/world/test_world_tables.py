@@ -1,6 +1,7 @@
 """Tables as people save them, and tables that are wrong."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -45,6 +46,8 @@ SPELLINGS = {
     "trailing commas": each_line(lambda line: line + ",,"),
     "index column": each_line(lambda line: ("," if line[0].isalpha() else "5,") + line),
     "unsorted rows": shuffled,
+    "accountants' minus": lambda text: re.sub(r"(?<=,)-([\d.]+)", r"(\1)", text),
+    "padding": lambda text: text.replace("\n", "\0\n"),
 }
 
 
@@ -111,7 +114,7 @@ def test_every_row_left_out_is_counted(tmp_path):
     rows = line("a", np.r_[0:30] / 10)
     rows[20] = "2.0,a,900,2"
     rows += [rows[3], "0.5,a,5.5,2", "3.0,a,NaN,2", "3.1,a,,2", "3.2,a,#REF!,2", "1,,2,3"]
-    rows += ["1,lonely,0,0", "time,id,x,y", "3.3,a,3"]
+    rows += ["1,lonely,0,0", "time,id,x,y", "3.3,a,3", "Total,,90,60"]
     recording = read_recording(world_of(tmp_path, scene.table("time,id,x,y", rows)))
     assert recording.id == ["a"]
     assert recording.dropped == {
@@ -121,7 +124,7 @@ def test_every_row_left_out_is_counted(tmp_path):
         "row with a missing or impossible value": 4,
         "row with no id": 1,
         "row with no neighbour in time": 1,
-        "row of text among the data": 1,
+        "row of text among the data": 2,
     }
     assert len(recording.stamp) + recording.dropped.total() == len(rows)
 

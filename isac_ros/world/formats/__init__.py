@@ -1,6 +1,7 @@
 """Trajectory files, recognised by their content."""
 
 import re
+from functools import partial
 
 from isac_ros.common.textfile import MEGABYTE
 from isac_ros.errors import InputError
@@ -9,7 +10,7 @@ from isac_ros.world.compressed import read_unpacked
 from isac_ros.world.formats.commonroad import read_commonroad
 from isac_ros.world.formats.fcd import read_fcd
 from isac_ros.world.formats.gpx import read_gpx
-from isac_ros.world.formats.table import read_table, rows_of_table
+from isac_ros.world.formats.table import read_table, read_text_columns
 from isac_ros.world.recording import Recording, Rows, assemble
 from isac_ros.world.xmlfile import decode_declared, root_tag
 
@@ -33,14 +34,14 @@ def _read_rows(world: WorldSettings) -> Rows:
     if content.startswith(b"PAR1"):
         from isac_ros.world.formats.parquet import read_parquet
 
-        return rows_of_table(read_parquet(content, path, world.table), world, "in Parquet")
+        return read_table(partial(read_parquet, content, path), world)
     text = decode_declared(content, path)
     del content
     if not re.search(r"\S", text):
         raise InputError(f"{path}: is empty")
     root = root_tag(text)
     if root is None:
-        return read_table(text, world)
+        return read_table(partial(read_text_columns, text, path), world)
     if root in ("configuration", "sumoconfiguration"):
         raise InputError(f"{path}: is a SUMO configuration; give it as world.sumo.config")
     if root not in _XML_READERS:

@@ -1,6 +1,7 @@
 """Numbers as spreadsheets and people write them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from math import nan
 
@@ -16,6 +17,9 @@ _GROUPED = {
 }
 _SPACED = re.compile(r"[-+]?\d{1,3}([ '\u00a0\u202f\u2019]\d{3})+([.,]\d*)?")
 _NUMERIC = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
+_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
+_COORDINATE = re.compile(r"(?<![\w.])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_WITH_UNIT = re.compile(r"\s*(.*\d)\s*([^\W\d]+)\s*")
 _HEMISPHERE = re.compile(r"\s*([NSEW]?)\s*([-+]?[\d.,]+)\s*°?\s*([NSEW]?)\s*", re.I)
 
 
@@ -73,8 +77,31 @@ def signed(cell: str) -> str:
     return cell
 
 
+def coordinates(cells: Sequence[str]) -> Array:
+    """(n, 2) of cells such as ``(1.5, 2)``, ``POINT (1.5 2)`` or ``Location(x=1.5, y=2, z=0)``."""
+    points = np.full((len(cells), 2), nan)
+    for index, cell in enumerate(cells):
+        numbers = _COORDINATE.findall(cell)
+        if len(numbers) in (2, 3):
+            points[index] = numbers[:2]
+        elif numbers:
+            raise CellError(index, f"'{cell.strip()[:40]}' is no pair of x and y")
+    return points
+
+
+def without_unit(cells: Sequence[str]) -> tuple[list[str], set[str]]:
+    """Cells such as ``1.5 m`` without their units, and those."""
+    matches = [_WITH_UNIT.fullmatch(cell) for cell in cells]
+    plain = [match[1] if match else cell for match, cell in zip(matches, cells, strict=True)]
+    return plain, {match[2] for match in matches if match}
+
+
 def _tidy(cell: str) -> str:
     cell = cell.strip().strip("'\"").replace("\u2212", "-")
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell)  # Full-width digits.
+    if cell[-1:] in ")-" and (match := _NEGATIVE.fullmatch(cell)):
+        cell = f"-{match[1] or match[2]}"
     return re.sub(r"[^-+\d.,]", "", cell) if _SPACED.fullmatch(cell) else cell
 
 

@@ -105,8 +105,16 @@ def unwrap(time: Array, period: float, pause: float) -> Array | None:
 def from_digits(time: Array) -> Array | None:
     """Seconds in numbers such as 143059.5 or 20240531143059; None if they are not of that kind.
 
-    Such numbers leap by 40 at the end of each minute, and by nothing like it elsewhere.
+    Such numbers leap by 40 at the end of each minute, and by nothing like it elsewhere. Some
+    receivers leave out the decimal point before hundredths or thousandths.
     """
+    readings = (
+        _from_digits(time / size) for size in ((1,) if np.nansum(time % 1) else (1, 100, 1e3))
+    )
+    return next((seconds for seconds in readings if seconds is not None), None)
+
+
+def _from_digits(time: Array) -> Array | None:
     ticks = np.unique(time[np.isfinite(time)])
     if len(ticks) < 4 or (ticks % 100 >= 60).any() or (ticks % 1e4 >= 6000).any() or ticks[0] < 0:
         return None

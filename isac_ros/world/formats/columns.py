@@ -12,12 +12,15 @@ from isac_ros.errors import InputError
 from isac_ros.frames import Array
 from isac_ros.world.formats.cells import (
     CellError,
+    coordinates,
     decimal_mark,
     parse_number,
     parse_numbers,
     signed,
+    without_unit,
 )
 from isac_ros.world.formats.clocks import split_time
+from isac_ros.world.formats.headings import unit_word
 from isac_ros.world.formats.layouts import PLAIN, REQUIRED, Columns
 
 Batch = tuple[Sequence[int], Mapping[str, list[str] | Array]]
@@ -26,6 +29,7 @@ Batch = tuple[Sequence[int], Mapping[str, list[str] | Array]]
 _LABELS = ("id", "kind", "scene", "date", "lane", "edge", "north", "east")
 _HINTS = ("speed", "vx", "vy", "latitude", "longitude", "altitude", "length", "width")
 """Roles without which a plain table can be played, so that text in them is no error."""
+_ABSURD = 1e30
 _WHOLE = re.compile(r"(\d+)(?:[.,]0+)?")
 _CLOCK = re.compile(r":|\dT\d")
 
@@ -42,6 +46,8 @@ class Data:
     """The decimal mark."""
     clock: bool
     """Whether times were written with hours or minutes, and so are now in seconds."""
+    form: str = ""
+    """How the file held them, for ``isac check``."""
 
     def keep(self, mask: Array) -> None:
         """Leave only some rows."""
@@ -85,7 +91,8 @@ def collect(
         cells = dict(batch)
         texts = {r: c for r, c in cells.items() if isinstance(c, list) and not is_label(r)}
         if not mark:
-            sample = [cell for role in texts if role not in _HINTS[:6] for cell in texts[role]]
+            roles = texts.keys() - {*_HINTS[:6], *("xy" if columns.is_paired else "")}
+            sample = [cell for role in sorted(roles) for cell in texts[role]]
             joined = "".join(cell for cell in sample if ":" not in cell)
             if "," in joined:
                 mark = decimal_mark(sample) or likely_mark
@@ -96,8 +103,10 @@ def collect(
                 if role == "time" and _CLOCK.search("".join(column)):
                     cells["day"], cells[role] = _read_clock(column, mark)
                     clock = True
+                elif role in ("x", "y") and columns.is_paired:
+                    cells[role] = coordinates(column)[:, "xy".index(role)]
                 else:
-                    cells[role] = _read_numbers(column, mark, role, columns)
+                    cells[role] = _read_numbers(column, mark, role, columns, first=not parts)
             except CellError as error:
                 raise InputError(
                     f"{path}, {line} {numbers[error.index]}, column '{columns.heading(role)}': "
@@ -107,6 +116,8 @@ def collect(
         for role, content in cells.items():
             if isinstance(content, list):
                 content = np.fromiter(map(codes[role].__getitem__, content), np.int32)
+            else:
+                content = np.where(np.abs(content) < _ABSURD, content, np.nan)
             parts[role].append(content)
     if not parts:
         raise InputError(f"{path}: has a header but no rows of data")
@@ -130,12 +141,17 @@ def tidy(labels: list[str]) -> list[str]:
     return labels
 
 
-def _read_numbers(cells: list[str], mark: str, role: str, columns: Columns) -> Array:
+def _read_numbers(cells: list[str], mark: str, role: str, columns: Columns, first: bool) -> Array:
     try:
         return parse_numbers(cells, mark)
     except CellError:
         if columns.units[role] == "deg" or role in ("latitude", "longitude"):
             cells = list(map(signed, cells))
+        else:
+            plain, words = without_unit(cells)
+            unit = unit_word(words.pop()) if len(words) == 1 else ""
+            if unit and unit == (columns.units[role] or (unit if first else "")):
+                cells, columns.units[role] = plain, unit
     try:
         return parse_numbers(cells, mark)
     except CellError:

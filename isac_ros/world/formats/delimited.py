@@ -20,6 +20,7 @@ MAX_COLUMNS = 1000
 MAX_TITLE_LINES = 200
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _DIGIT_IN_EACH = re.compile(r"[^\n\d]*\d.*(?:\n[^\n\d]*\d.*)*")
+_TOTAL = re.compile(r"\W*(total|sum|summe|mean|average)s?\b\W*", re.I)
 _BATCH = 2000
 _CHUNK = 1 << 20
 
@@ -107,6 +108,7 @@ def _headings(line: str, delimiter: str) -> list[str]:
 
 def _starts_data(lines: list[tuple[int, str]], columns: Columns, delimiter: str) -> bool:
     """Tell a header from a title that merely mentions time, id, x and y."""
+    widths = set()
     for _, line in lines[:5]:
         if delimiter == " " and not all(
             is_numeric(cell) or not set(cell) & set(",;") for cell in line.split()
@@ -114,7 +116,8 @@ def _starts_data(lines: list[tuple[int, str]], columns: Columns, delimiter: str)
             return False
         cells = split(line, delimiter)
         if any(is_numeric(cell) or is_clock(cell) for cell in cells) and len(cells) > 1:
-            return True
+            return len(cells) == len(columns.headings) or len(cells) not in widths
+        widths.add(len(cells))
         if {key(cell) for cell in cells} >= {key(columns.heading(role)) for role in "xy"}:
             return False
     return delimiter != " "
@@ -169,6 +172,7 @@ def batches(
             # A regular batch is cut in one go, at a third of the cost.
             cells = joined.split(delimiter)
             regular = set(map(str.count, batch, repeat(delimiter))) == {width - 1}
+            regular = regular and not _TOTAL.fullmatch(cells[-width])
             if regular and _DIGIT_IN_EACH.fullmatch("\n".join(cells[index["x"] :: width])):
                 numbers = range(done + 1, done + 1 + len(batch))
                 yield numbers, {role: cells[i::width] for role, i in index.items()}
@@ -187,6 +191,7 @@ def batches(
             except csv.Error:
                 raise InputError(f"{path}, line {number}: a quotation mark is not closed") from None
             usual = len(row) == width and row[index["x"]][-1:].isdigit() and row[0][:1] != "#"
+            usual = usual and not _TOTAL.fullmatch(row[0])
             if usual or _mend(row, f"{path}, line {number}", header, dropped):
                 rows[number] = row
         done += reader.line_num
@@ -200,7 +205,8 @@ def _mend(row: list[str], where: str, header: Header, dropped: Counter[str]) -> 
     if not any(cell.strip() for cell in row):
         return False
     cells = (row[index[role]] for role in REQUIRED if index[role] < len(row))
-    if row[0].lstrip().startswith("# ") or not any(is_numeric(c) or is_clock(c) for c in cells):
+    remark = row[0].lstrip().startswith("# ") or _TOTAL.fullmatch(row[0])
+    if remark or not any(is_numeric(c) or is_clock(c) for c in cells):
         dropped["row of text among the data"] += 1
         return False
     if any(cell.strip() for cell in row[width:]):

@@ -93,6 +93,8 @@ def chords_of(who: Array, time: Array, x: Array, y: Array) -> Chords:
 def time_unit(time: Array, chords: Chords) -> tuple[str, str]:
     """The unit of times that state none, and the reason if that is not seconds."""
     middle = float(np.nanmedian(time))
+    if 25569 < middle < 73050 and chords.interval < 4e-4:
+        return "d", "it looks like a spreadsheet's count of days"
     epoch = [unit for unit, size in _FINER_UNITS.items() if _EPOCH[0] < middle * size < _EPOCH[1]]
     dated = epoch and (epoch[0], f"{middle:.0f} is a date only in that unit")
     if dated and chords.interval * _FINER_UNITS[epoch[0]] <= 10:

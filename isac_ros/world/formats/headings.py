@@ -46,16 +46,17 @@ _OF_A_PLACE = (
     "coordinates world global local map utm enu est gps gnss fix field translation transform "
     "wgs 84 decimal"
 )
-_OF_A_TIME = (
-    "gps gnss utc unix epoch local elapsed sim simulation date header field log logging record "
-    "recorded system ros rosbag relative rel global current fix location since start device"
+_NO_CLOCK = (
+    "travel waiting wait loss lost gap headway collision delta step diff start end first last life "
+    "total lap run remaining depart arrival reaction processing inference to zone"
 )
+"""Words that make a heading with ``time`` a duration, or one moment of many."""
 _PHRASES = {
-    "time": ("time timestamp stamp datetime", _OF_A_TIME),
     "id": ("id no nr num number name", _ACTORS),
     "x": ("x east easting", _OF_A_PLACE),
     "y": ("y north northing", _OF_A_PLACE),
     "z": ("z", _OF_A_PLACE),
+    "point": ("position pos location loc coordinates coords xy geometry geom wkt", _OF_A_PLACE),
     "latitude": ("lat latitude", _OF_A_PLACE),
     "longitude": ("lon lng long longitude", _OF_A_PLACE),
     "altitude": ("alt altitude ele elevation", _OF_A_PLACE),
@@ -100,8 +101,11 @@ def speed_unit(heading: str) -> float:
 
 def describes(heading: str, role: str) -> bool:
     """Whether a heading such as ``GPS Latitude`` or ``pose.position.x`` is a phrase for a role."""
+    words = {word.lower() for word in _WORD.findall(split_unit(heading)[0])}
+    if role == "time":
+        lasting = "since" not in words and words & set(_NO_CLOCK.split())
+        return bool(words & {"time", "timestamp", "stamp", "datetime"}) and not lasting
     if role not in _PHRASES:
         return False
-    names, others = (set(words.split()) for words in _PHRASES[role])
-    words = {word.lower() for word in _WORD.findall(split_unit(heading)[0])}
+    names, others = (set(each.split()) for each in _PHRASES[role])
     return bool(words & names) and words <= names | others and (role != "id" or len(words) > 1)

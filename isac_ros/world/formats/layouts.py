@@ -1,5 +1,6 @@
 """Which column of a table means what: the published data sets, and plain tables."""
 
+import re
 from dataclasses import dataclass, field
 from math import pi
 
@@ -10,6 +11,7 @@ REQUIRED = ("time", "x", "y")
 _CHOSEN = ("time", "id", "x", "y", "z", "latitude", "longitude", "kind")
 """The roles whose column ``world.table`` can name."""
 NO_COLUMN = "none"
+_PAIR = re.compile(r"[(\[][^()\[\]]{0,40}\d[,; ][^()\[\]]*\d|np\.float")
 
 
 @dataclass(frozen=True)
@@ -119,12 +121,13 @@ PLAIN = Layout(
     {
         "time": "time t timestamp stamp simtime datetime seconds | ts times timestamps gpstime utc "
         f"unixtime epoch zeit headerstampsec stampsec secs sec | * | {_FRAMES} | {_MORE_FRAMES} "
-        "| date",
+        "| millis | date",
         "id": "id vehicleid vehid trackid objectid agentid actorid carid vehicle "
         "| * | track agent object actor car veh uid uuid vid tid trackno",
         "x": "x posx xpos positionx xposition xcenter centerx easting utmx | * | px",
         "y": "y posy ypos positiony yposition ycenter centery northing utmy | * | py",
         "z": "z posz zpos positionz zposition zcenter centerz | * | pz",
+        "point": "*",
         "latitude": "latitude lat | *",
         "longitude": "longitude lon lng long | *",
         "altitude": "altitude alt ele elevation | *",
@@ -152,6 +155,13 @@ class Columns:
     """The column of each role that the file has."""
     units: dict[str, str]
     """The unit that a role's heading states, if any."""
+    other_clocks: tuple[int, ...] = ()
+    """Further columns that may hold the time."""
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether one cell holds both x and y, as ``(1.5, 2)`` or ``POINT (1.5 2)``."""
+        return self.index["x"] == self.index["y"]
 
     @property
     def counts_frames(self) -> bool:
@@ -181,6 +191,10 @@ def recognise(headings: list[str], table: TableSettings, sample: str = "") -> Co
     else:
         in_degrees = not ((options["x"] and options["y"]) or chosen.keys() & {"x", "y"})
         in_degrees &= bool(options.get("longitude") and options.get("latitude"))
+    points = options.pop("point", [])
+    paired = not (in_degrees or options["x"] or options["y"]) and bool(_PAIR.search(sample))
+    if paired := paired and not chosen.keys() & {"x", "y"} and bool(points):
+        options["x"] = options["y"] = points[:1]
     needed = ["time", "id", *(("longitude", "latitude") if in_degrees else ("x", "y"))]
     wanted = [role for role in needed if role != "id"]
     wanted += [role for role in chosen if role not in wanted and chosen[role].lower() != NO_COLUMN]
@@ -192,14 +206,15 @@ def recognise(headings: list[str], table: TableSettings, sample: str = "") -> Co
             raise ValueError(f"{rivals} could both be {role}; choose with world.table.{role}")
     index = {role: columns[0] for role, columns in options.items() if columns}
     taken = [index[role] for role in needed if role in index]
-    if len(set(taken)) < len(taken):
+    if len(set(taken)) + paired < len(taken):
         raise ValueError("world.table gives one column two of the meanings time, id, x and y")
     index = {role: i for role, i in index.items() if role in (*needed, *chosen) or i not in taken}
     units = {role: finder.units[i] for role, i in index.items()}
     if in_degrees:
         for axis, role in (("x", "longitude"), ("y", "latitude")):
             index[axis], units[axis] = index.pop(role), "rad" if units[role] == "rad" else "deg"
-    return Columns(layout, headings, index, units)
+    clocks = () if layout is not PLAIN or "time" in chosen else finder.clocks()
+    return Columns(layout, headings, index, units, tuple(i for i in clocks if i not in taken))
 
 
 def _layout_of(keys: set[str], sample: str) -> Layout:
@@ -247,8 +262,19 @@ class _Finder:
                 columns = measured if len(measured) == 1 else columns
             if columns:
                 # A logger's clocks all run at one rate, so any of them will do.
-                return columns[:1] if role == "time" and rank else columns
+                is_clock = role == "time" and (rank or "t" not in (self.whole[i] for i in columns))
+                return columns[:1] if is_clock else columns
         return []
+
+    def clocks(self) -> list[int]:
+        """Every column whose heading is that of a time."""
+        names = PLAIN.headings["time"].split()
+        known = set(names) - set(f"{_FRAMES} {_MORE_FRAMES} date t".split())
+        return [
+            i
+            for i, text in enumerate(self._headings)
+            if self._names[i] in known or describes(text, "time")
+        ]
 
     def _called(self, name: str) -> list[int]:
         pairs = zip(self.whole, self._names, strict=True)

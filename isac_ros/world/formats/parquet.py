@@ -43,7 +43,7 @@ def read_parquet(content: bytes, path: str, table: TableSettings) -> Data:
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     typed = pa.types.is_temporal(top.column(columns.index["time"]).type)
-    return replace(data, clock=data.clock or typed)
+    return replace(data, clock=data.clock or typed, form="in Parquet")
 
 
 def _flat(batch: Any) -> Any:

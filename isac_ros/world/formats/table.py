@@ -1,12 +1,14 @@
 """Tables of trajectories: the published data sets, or any with a mapping."""
 
 from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from isac_ros.errors import InputError
 from isac_ros.frames import VEHICLE, Array
-from isac_ros.settings.world import WorldSettings
+from isac_ros.settings.world import TableSettings, WorldSettings
 from isac_ros.world.formats import fcd
 from isac_ros.world.formats.columns import Data, collect
 from isac_ros.world.formats.delimited import DELIMITERS, batches, find_header
@@ -24,26 +26,53 @@ _ANCHORS = {
     "front": "positions moved from the front bumper to the centre",
     "corner": "positions moved from the box's corner to its centre",
 }
+_MOST_CLOCKS = 3
 _LONGEST = 100.0
 """m. A greater length or width is not that of a road user."""
 
 
-def read_table(text: str, world: WorldSettings) -> Rows:
-    """Read delimited text."""
-    header = find_header(text, world.file, world.table)
+def read_text_columns(text: str, path: str, table: TableSettings) -> Data:
+    """Read the columns of delimited text."""
+    header = find_header(text, path, table)
     dropped: Counter[str] = Counter()
     mark = "," if header.delimiter == ";" else ""
-    cells = batches(text, world.file, header, dropped)
-    data = collect(cells, header.columns, world.file, dropped, mark)
-    form = f"separated by {DELIMITERS[header.delimiter]}"
-    return rows_of_table(data, world, form + ", with decimal commas" * (data.mark == ","))
+    data = collect(batches(text, path, header, dropped), header.columns, path, dropped, mark)
+    data.form = f"separated by {DELIMITERS[header.delimiter]}"
+    data.form += ", with decimal commas" * (data.mark == ",")
+    return data
 
 
-def rows_of_table(data: Data, world: WorldSettings, form: str) -> Rows:
-    """Interpret a table's columns. ``form`` says how the file held them."""
+def read_table(read: Callable[[TableSettings], Data], world: WorldSettings) -> Rows:
+    """Interpret the columns that ``read`` gives, by another clock if the first is too coarse."""
+    data = read(world.table)
+    if data.columns.other_clocks and _is_coarse(data):
+        for column in data.columns.other_clocks[:_MOST_CLOCKS]:
+            with suppress(InputError):
+                finer = read(world.table.model_copy(update={"time": str(column + 1)}))
+                if not _is_coarse(finer):
+                    rows = _rows_of(finer, world)
+                    rows.remarks.append(
+                        f"'{finer.columns.heading('time')}' is taken for the time, since "
+                        f"'{data.columns.heading('time')}' stands still while positions change"
+                    )
+                    return rows
+    return _rows_of(data, world)
+
+
+def _is_coarse(data: Data) -> bool:
+    """Whether many of the moves take no time."""
+    values = data.values
+    clock = [values[role] for role in ("time", "nanoseconds", "day", "id") if role in values]
+    order = np.lexsort(clock)
+    moves = (np.diff(values["x"][order]) != 0) | (np.diff(values["y"][order]) != 0)
+    at_once = np.all([np.diff(column[order]) == 0 for column in clock], axis=0)
+    return bool(10 * np.sum(moves & at_once) > moves.sum())
+
+
+def _rows_of(data: Data, world: WorldSettings) -> Rows:
     columns, layout, path = data.columns, data.columns.layout, world.file
     roles = [role for role in ("time", "id", "x", "y", "z") if role in columns.index]
-    mapping = ", ".join(f"{role} = {columns.heading(role)}" for role in roles) + f"; {form}"
+    mapping = ", ".join(f"{role} = {columns.heading(role)}" for role in roles) + f"; {data.form}"
     if "id" not in data.values:
         data.values["id"], data.labels["id"] = np.zeros(len(data.values["time"]), int), [ONLY_ID]
     choose_scene(data, path, world.table.scene)

@@ -77,7 +77,8 @@ class Timing:
         """The rate at which a velocity in the file is the derivative of the positions."""
         speed, heading = self._data.logged_speed()
         rate = np.nan
-        if "vx" in self._values or speed_unit(heading):
+        # Pixels a second would fit pixels just as well, so something has to vouch for metres.
+        if speed_unit(heading) or ("vx" in self._values and self._columns.units["x"] == "m"):
             chords = evidence.chords_of(self._who, self._values["time"], self._x, self._y)
             rate = 1 / evidence.speed_ratio(chords, speed * (speed_unit(heading) or 1.0))
         usual = min(_FRAME_RATES, key=lambda each: abs(each - rate))

@@ -209,7 +209,14 @@ class Converter:
         first, second = (self._columns.heading(role) for role in ("x", "y"))
         beyond = [np.nanmedian(np.abs(axis)) > 90 for axis in (self._x, self._y)]
         named = describes(first, "longitude") or self._x_is_latitude()
-        if not (any(beyond) or named or self._columns.layout is FCD):
+        named |= self._columns.layout is FCD or key(first) in ("geometry", "geom", "wkt")
+        if not (any(beyond) or named) and self._columns.is_paired:
+            raise InputError(
+                f"{self._path}: '{first}' changes like degrees, and either number could be the "
+                "latitude; split it into the columns latitude and longitude. If it holds lengths, "
+                "set world.table.length_unit"
+            )
+        if not (any(beyond) or named):
             raise InputError(
                 f"{self._path}: '{first}' and '{second}' change like degrees, not like metres, and "
                 f"either could be the latitude. If '{first}' is the longitude, set "
