@@ -46,7 +46,7 @@ def test_earlier_results_are_replaced_unless_edited(tmp_path):
 
 
 @pytest.mark.parametrize("words", [["layout", "--json"], ["layout"]])
-def test_a_closed_pipe_gets_at_most_a_line(words):
+def test_a_closed_pipe_gets_one_line(words):
     reader, writer = os.pipe()
     os.close(reader)
     code = "import sys; from isac_ros.cli import main; sys.exit(main())"
@@ -55,7 +55,7 @@ def test_a_closed_pipe_gets_at_most_a_line(words):
     )
     os.close(writer)
     assert ended.returncode == 1
-    assert ended.stderr in ("", "isac: the output was closed before the end\n")
+    assert ended.stderr == "isac: the output was closed before the end\n"
 
 
 def test_too_little_memory_gets_one_line(monkeypatch, capsys):

@@ -42,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         cause, status = str(error), 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         cause, status = "interrupted", 1
-    except Exception as error:
+    except (Exception, SystemExit) as error:  # Rich exits by itself at a closed pipe.
         cause, status = _fault_of_the_machine(error), 1
         if not cause:
             raise

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from isac_ros.errors import InputError
 from isac_ros.frames import Array
 
 Origin = tuple[float, float]
@@ -9,6 +10,8 @@ Origin = tuple[float, float]
 
 METRES_A_DEGREE = 111_200.0
 """Along a meridian, to half a percent."""
+_FARTHEST = 500_000.0
+"""m from the origin, at which the projection stretches lengths by 0.3%."""
 
 
 def project(latitude: Array, longitude: Array, origin: Origin) -> tuple[Array, Array]:
@@ -41,6 +44,11 @@ def locate(latitude: Array, longitude: Array, origin: Origin | None) -> tuple[Ar
         anchor = float(np.quantile(longitude[valid], 0.5, method="lower"))
         middle = anchor + np.median((longitude[valid] - anchor + 180) % 360 - 180)
         origin = round(float(np.nanmedian(latitude)), 5), round(float(middle + 180) % 360 - 180, 5)
+    elif not np.nanmin(np.hypot(*project(latitude, longitude, origin))) < _FARTHEST:
+        raise InputError(
+            f"latitude {origin[0]}, longitude {origin[1]} is over {_FARTHEST / 1000:g} km from all "
+            "traffic; correct world.origin, or the first station if that is not set"
+        )
     return *project(latitude, longitude, origin), origin
 
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from isac_ros.errors import InputError
-from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.world.recording import Recording
 
@@ -40,8 +39,10 @@ def judge_heights(
     rows = rows[:: 1 + len(rows) // _MOST_SAMPLES]
     remarks = []
     for station in stations:
-        site = Site(station)
-        seen = z[rows[site.covers(site.local(recording.pose[rows, :2]))]]
+        x, y = (recording.pose[rows, :2] - station.position[:2]).T
+        aside = (np.degrees(np.arctan2(y, x)) - station.heading_deg + 180) % 360 - 180
+        ahead = np.abs(aside) <= station.field_of_view_deg / 2
+        seen = z[rows[ahead & (np.hypot(x, y) <= station.max_range)]]
         if not len(seen):
             continue
         low, ground, high = np.quantile(seen, (0.05, 0.5, 0.95))

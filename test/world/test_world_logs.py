@@ -110,6 +110,21 @@ def test_latitudes_tell_the_unit_of_the_lengths_beside_them(tmp_path):
     assert_is_the_scene(world_of(tmp_path, scene.table("t,id,x,y,lat,lon", rows)))
 
 
+def test_accelerations_headed_x_y_z_are_no_positions(tmp_path):
+    shake = np.random.default_rng(1).normal
+    rows = ["{},{},{},{},{},{},9.8".format(*fix, shake(), shake()) for fix in fixes()]
+    recording = read_recording(world_of(tmp_path, scene.table("t,id,lat,lon,x,y,z", rows)))
+    np.testing.assert_array_equal(
+        recording.pose, read_recording(world_of(tmp_path, gnss_log())).pose
+    )
+    assert recording.z is None and "so those are read instead" in recording.remarks[0]
+
+
+def test_an_origin_left_over_from_elsewhere_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"500 km from all traffic; correct world\.origin"):
+        read_recording(world_of(tmp_path, gnss_log(), origin=SANTIAGO))
+
+
 def test_gpx(tmp_path):
     assert_is_the_scene(world_of(tmp_path, gpx(), origin=MUNICH))
     assert not play(world_of(tmp_path, gpx()))[0][0].position[:, 2].any()

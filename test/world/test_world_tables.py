@@ -45,6 +45,7 @@ SPELLINGS = {
     "commented header": lambda text: "# " + text,
     "trailing commas": each_line(lambda line: line + ",,"),
     "index column": each_line(lambda line: ("," if line[0].isalpha() else "5,") + line),
+    "bounds": each_line(lambda line: line + (",xmin,y_min" if line[0].isalpha() else ",1,1")),
     "unsorted rows": shuffled,
     "accountants' minus": lambda text: re.sub(r"(?<=,)-([\d.]+)", r"(\1)", text),
     "padding": lambda text: text.replace("\n", "\0\n"),

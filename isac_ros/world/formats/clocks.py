@@ -93,9 +93,9 @@ def unwrap(time: Array, period: float, pause: float) -> Array | None:
 
     It did if the times crowd at both ends, with at most ``pause`` between the last and the first.
     """
-    ticks = np.unique(time[np.isfinite(time)])
-    if len(ticks) < 2 or not 0 <= ticks[0] + period - ticks[-1] <= pause:
+    if not period - pause <= np.nanmax(time) - np.nanmin(time) <= period:
         return None
+    ticks = np.unique(time[np.isfinite(time)])
     gaps = np.diff(ticks)
     if gaps.max() < max(period / 24, 10 * (ticks[0] + period - ticks[-1])):
         return None

@@ -31,7 +31,6 @@ _HINTS = ("speed", "vx", "vy", "latitude", "longitude", "altitude", "length", "w
 """Roles without which a plain table can be played, so that text in them is no error."""
 _ABSURD = 1e30
 _WHOLE = re.compile(r"(\d+)(?:[.,]0+)?")
-_CLOCK = re.compile(r":|\dT\d")
 
 
 @dataclass
@@ -93,14 +92,16 @@ def collect(
         if not mark:
             roles = texts.keys() - {*_HINTS[:6], *("xy" if columns.is_paired else "")}
             sample = [cell for role in sorted(roles) for cell in texts[role]]
-            joined = "".join(cell for cell in sample if ":" not in cell)
+            joined = "".join(sample)
+            if ":" in joined:
+                joined = "".join(cell for cell in sample if ":" not in cell)
             if "," in joined:
                 mark = decimal_mark(sample) or likely_mark
             elif "." in joined:
                 mark = "."
         for role, column in texts.items():
             try:
-                if role == "time" and _CLOCK.search("".join(column)):
+                if role == "time" and _has_clock("".join(column)):
                     cells["day"], cells[role] = _read_clock(column, mark)
                     clock = True
                 elif role in ("x", "y") and columns.is_paired:
@@ -112,13 +113,14 @@ def collect(
                     f"{path}, {line} {numbers[error.index]}, column '{columns.heading(role)}': "
                     f"{error}"
                 ) from None
-        cells.setdefault("day", [""] * len(numbers))
         for role, content in cells.items():
             if isinstance(content, list):
                 content = np.fromiter(map(codes[role].__getitem__, content), np.int32)
             else:
                 content = np.where(np.abs(content) < _ABSURD, content, np.nan)
             parts[role].append(content)
+        if "day" not in cells:
+            parts["day"].append(np.full(len(numbers), codes["day"][""], np.int32))
     if not parts:
         raise InputError(f"{path}: has a header but no rows of data")
     values = {role: np.concatenate(parts.pop(role)) for role in list(parts)}
@@ -160,11 +162,15 @@ def _read_numbers(cells: list[str], mark: str, role: str, columns: Columns, firs
         raise
 
 
+def _has_clock(text: str) -> bool:
+    return ":" in text or ("T" in text and bool(re.search(r"\dT\d", text)))
+
+
 def _read_clock(cells: list[str], mark: str) -> tuple[list[str], Array]:
     dates, seconds = [""] * len(cells), np.empty(len(cells))
     for index, cell in enumerate(cells):
         try:
-            if _CLOCK.search(cell):
+            if _has_clock(cell):
                 dates[index], seconds[index] = split_time(cell)
             else:
                 seconds[index] = parse_number(cell, mark)

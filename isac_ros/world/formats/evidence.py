@@ -4,6 +4,7 @@ Traffic has known speeds and sizes, so a wrong unit shows as a speed or a size t
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,7 @@ CRAWL = 0.1
 _LONGEST_CHORD = 20
 _STRAIGHT = 0.7
 _LEAP = 10
-_ENOUGH = 10
+ENOUGH = 10
 """Samples that a conclusion needs if nothing else supports it."""
 _TOP_SPEEDS = {
     VEHICLE: ("", 60.0),
@@ -53,7 +54,7 @@ class Chords:
         """(m,) length over duration."""
         return self.length / self.duration
 
-    @property
+    @cached_property
     def fast(self) -> float:
         """The speed of the faster road users; NaN if nobody goes anywhere."""
         if 50 * self.steady.sum() <= len(self.steady):
@@ -85,7 +86,7 @@ def chords_of(who: Array, time: Array, x: Array, y: Array) -> Chords:
     travelled, length = np.r_[0, np.where(ends, 0, steps).cumsum()], np.abs(place[b] - place[a])
     steady = length > _STRAIGHT * (travelled[b] - travelled[a])
     # In a long track, a step or two between repeats is a flicker of the last digit.
-    steady &= (lag[a] > 1) | (np.bincount(who)[who[rows[a]]] < _ENOUGH)
+    steady &= (lag[a] > 1) | (np.bincount(who)[who[rows[a]]] < ENOUGH)
     duration = time[rows[b]] - time[rows[a]]
     return Chords(rows[a], rows[b], length, duration, steady, interval, samples)
 
@@ -99,7 +100,7 @@ def time_unit(time: Array, chords: Chords) -> tuple[str, str]:
     dated = epoch and (epoch[0], f"{middle:.0f} is a date only in that unit")
     if dated and chords.interval * _FINER_UNITS[epoch[0]] <= 10:
         return dated
-    if chords.samples >= _ENOUGH and chords.interval >= 10 and chords.fast < CRAWL:
+    if chords.samples >= ENOUGH and chords.interval >= 10 and chords.fast < CRAWL:
         for unit, size in _FINER_UNITS.items():
             if 1e-3 < chords.interval * size <= 10 and 0.5 <= chords.fast / size <= 70:
                 return unit, f"in seconds, nothing would be faster than {chords.fast:.1g} m/s"
@@ -108,14 +109,16 @@ def time_unit(time: Array, chords: Chords) -> tuple[str, str]:
 
 def looks_like_degrees(x: Array, y: Array, chords: Chords) -> bool:
     """Whether positions would be places on Earth, and only as such would move like traffic."""
+    if not 0.2 < chords.fast * METRES_A_DEGREE < 300:
+        return False
     near, far = sorted(float(np.nanmedian(np.abs(axis))) for axis in (x, y))
-    return near <= 90 and far <= 180 and 0.2 < chords.fast * METRES_A_DEGREE < 300
+    return near <= 90 and far <= 180
 
 
 def looks_like_pixels(x: Array, y: Array, chords: Chords) -> bool:
     """Whether positions are whole numbers within a picture, too coarse for so fast a camera."""
     points = np.column_stack((x, y))[np.isfinite(x) & np.isfinite(y)]
-    if chords.samples < 5 * _ENOUGH or not chords.interval <= 0.2 or (points % 1).any():
+    if chords.samples < 5 * ENOUGH or not chords.interval <= 0.2 or (points % 1).any():
         return False
     wavering = np.mean((x[chords.first] != x[chords.last]) & (y[chords.first] != y[chords.last]))
     return bool(points.min() >= 0 and 100 < points.max() < 8192 and wavering > 0.2)
@@ -127,13 +130,13 @@ def speed_ratio(chords: Chords, speed: Array) -> float:
     return _ratio(chords.speed, stated, chords.steady)
 
 
-def scale_ratio(chords: Chords, east: Array, north: Array) -> float:
-    """Metres in a unit of the positions, going by the same rows' true ones; NaN if unclear."""
-    true = np.hypot(*(axis[chords.last] - axis[chords.first] for axis in (east, north)))
-    return _ratio(true, chords.length, chords.steady, least=2)
+def scale_ratio(true: Chords, x: Array, y: Array) -> float:
+    """Metres in a unit of x and y, going by the same rows' true chords; NaN if there is none."""
+    length = np.hypot(*(axis[true.last] - axis[true.first] for axis in (x, y)))
+    return _ratio(true.length, length, true.steady, least=2)
 
 
-def _ratio(measured: Array, stated: Array, usable: Array, least: int = _ENOUGH) -> float:
+def _ratio(measured: Array, stated: Array, usable: Array, least: int = ENOUGH) -> float:
     """The ratio over the larger half of the values, if most of them agree on one."""
     usable = usable & (stated > 0) & (stated < np.inf) & (measured > 0)
     if usable.sum() < least:
@@ -146,7 +149,7 @@ def _ratio(measured: Array, stated: Array, usable: Array, least: int = _ENOUGH) 
 def lane_width(lane: Array, across: Array) -> float:
     """The distance between the lanes numbered 1 to 5 on a straight road; NaN if there is none."""
     lanes = [across[(lane == number) & np.isfinite(across)] for number in range(1, 6)]
-    quartiles = [np.quantile(each, (0.25, 0.5, 0.75)) for each in lanes if len(each) >= _ENOUGH]
+    quartiles = [np.quantile(each, (0.25, 0.5, 0.75)) for each in lanes if len(each) >= ENOUGH]
     if len(quartiles) < 3:
         return np.nan
     low, middle, high = np.array(quartiles).T
@@ -160,7 +163,7 @@ def odd_speed(chords: Chords, kind: Array) -> str:
     for code, (whose, limit) in _TOP_SPEEDS.items():
         mine = kind[chords.first] == code
         speeds = chords.speed[mine & chords.steady]
-        telling = code == VEHICLE or len(speeds) >= _ENOUGH
+        telling = code == VEHICLE or len(speeds) >= ENOUGH
         if telling and 10 * len(speeds) > mine.sum() and np.median(speeds) > limit:
             return f"the typical speed{whose} would be {np.median(speeds):,.0f} m/s"
     return ""
@@ -171,9 +174,9 @@ def odd_extent(chords: Chords, who: Array, x: Array, y: Array) -> str:
     if chords.fast < CRAWL:
         return f"hardly anything would move faster than {chords.fast:.2g} m/s"
     rows = np.r_[chords.first[chords.steady], chords.last[chords.steady]]
-    if np.isfinite(chords.fast) and len(np.unique(who[rows])) > 2 and len(rows) > 10 * _ENOUGH:
+    if np.isfinite(chords.fast) and len(rows) > 10 * ENOUGH:
         extent = max(np.ptp(x[rows]), np.ptp(y[rows]))
-        if extent < 1.5:
+        if extent < 1.5 and len(np.unique(who[rows])) > 2:
             return f"all the traffic would fit into {extent:.2g} m"
     return ""
 

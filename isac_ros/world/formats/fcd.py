@@ -5,6 +5,7 @@ from array import array
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import count
+from math import nan
 
 import numpy as np
 
@@ -126,13 +127,16 @@ def rows_of_samples(samples: Samples, world: WorldSettings, form: str) -> Rows:
         walks, label = element[row] == _PERSON, samples.types[samples.type[row]]
         names.append("person:" * bool(walks) + samples.ids[samples.id[row]])
         labels.append("person" if walks else meanings.get(label.lower(), label))
-    time, pose = samples.time[rows], samples.pose[rows]
+    kept = slice(None) if len(rows) == len(element) else rows
+    time, pose = samples.time[kept], samples.pose[kept]
     order = np.lexsort((time, who))
     a, b = (each[np.diff(who[order]) == 0] for each in (order[:-1], order[1:]))
     if samples.origin:
         pose[:, 2] += _grid_north(pose[a], pose[b])
     leaps = np.zeros(len(rows), bool)
-    leaps[b] = _leaps(samples, rows[a], rows[b]) & (element[rows[a]] == _VEHICLE)
+    rests = (samples.speed[kept] < _STOPPED) & (element[kept] == _VEHICLE)
+    a, b = a[rests[a] | rests[b]], b[rests[a] | rests[b]]
+    leaps[b] = _leaps(samples, rows[a], rows[b])
     dropped["jump into or out of a parking place"] = int(leaps.sum())
     return Rows(
         format=form,
@@ -140,7 +144,7 @@ def rows_of_samples(samples: Samples, world: WorldSettings, form: str) -> Rows:
         who=who,
         time=time,
         pose=pose,
-        z=None if samples.z is None else samples.z[rows],
+        z=None if samples.z is None else samples.z[kept],
         origin=samples.origin,
         body=np.array([sumo_body(label) for label in labels]).reshape(-1, 4),
         passive=np.array([label == "object" for label in labels], bool),
@@ -176,7 +180,7 @@ def _grid_north(before: Array, after: Array) -> float:
 
 
 def _leaps(samples: Samples, a: Array, b: Array) -> Array:
-    """Which steps from rows ``a`` to ``b`` begin or end at rest, yet lead further than a drive."""
+    """Which steps from rows ``a`` to ``b``, to or from rest, lead further than a drive could."""
     pose, speed = samples.pose, samples.speed
     step = (pose[b, 0] - pose[a, 0]) + 1j * (pose[b, 1] - pose[a, 1])
     duration = samples.time[b] - samples.time[a]
@@ -185,7 +189,7 @@ def _leaps(samples: Samples, a: Array, b: Array) -> Array:
     excess = np.sqrt(np.maximum(np.abs(step) ** 2 - drive**2, 0))
     aside = np.fmax(*(np.abs((step * np.exp(-1j * pose[rows, 2])).imag) for rows in (a, b)))
     kerb = (samples.lane[a] == samples.lane[b]) & (np.minimum(aside, excess) > 2)
-    return (np.minimum(speed[a], speed[b]) < _STOPPED) & (kerb | (excess > _LANE_WIDTH))
+    return kerb | (excess > _LANE_WIDTH)
 
 
 class _Reader:
@@ -214,6 +218,10 @@ class _Reader:
             element = _PASSENGER if rides else ELEMENTS.index(tag)
             kind, lane = self.types[get("type", "")], self._lanes[get("lane", "")]
             self.labels.extend((element, self.ids[name], kind, lane))
-            place = number(get("x"), "x"), number(get("y"), "y"), number(get("z", "nan"), "z")
-            motion = number(get("angle", "nan"), "angle"), number(get("speed", "nan"), "speed")
-            self.numbers.extend((self._time, *place, *motion))
+            try:
+                x, y, z = float(attributes["x"]), float(attributes["y"]), float(get("z", nan))
+                angle, speed = float(get("angle", nan)), float(get("speed", nan))
+            except (KeyError, ValueError):  # The slow way says which it is.
+                x, y = number(get("x"), "x"), number(get("y"), "y")
+                z, angle, speed = (number(get(key, "nan"), key) for key in ("z", "angle", "speed"))
+            self.numbers.extend((self._time, x, y, z, angle, speed))

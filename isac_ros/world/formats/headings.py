@@ -85,9 +85,11 @@ def split_unit(heading: str) -> tuple[str, str]:
         return match[1], unit_word(match[2].removeprefix("in ")) or match[2].strip()
     for pattern in (_SUFFIXED, _JOINED):
         match = pattern.fullmatch(heading)
-        # "timestamps" and "times" are plurals.
-        if match and unit_word(match[2]) and (pattern is _SUFFIXED or match[2].lower() != "s"):
-            return match[1], unit_word(match[2])
+        if match and (unit := unit_word(match[2])):
+            is_plural = pattern is _JOINED and match[2].lower() == "s"  # "timestamps"
+            is_bound = unit in TIME_UNITS and match[1][-1] in "xyzXYZ"  # "x_min"
+            if not (is_plural or is_bound):
+                return match[1], unit
     return heading, ""
 
 

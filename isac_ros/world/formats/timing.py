@@ -25,6 +25,8 @@ class Timing:
         self._table, self._path = world.table, world.file
         self.remarks: list[str] = []
         """What was worked out from the values."""
+        self.chords: evidence.Chords | None = None
+        """Those in seconds, if they were measured on the way."""
 
     def seconds(self, rate: float) -> tuple[Array, str, bool]:
         """Times from the first, how they were read, and whether anything states their unit."""
@@ -66,7 +68,10 @@ class Timing:
         if (seconds := from_digits(time)) is not None:
             self.remarks.append(f"'{heading}' is taken for hours, minutes and seconds in digits")
             return seconds, "s"
-        unit, why = evidence.time_unit(time, evidence.chords_of(self._who, time, self._x, self._y))
+        chords = evidence.chords_of(self._who, time, self._x, self._y)
+        unit, why = evidence.time_unit(time, chords)
+        if "nanoseconds" not in self._values:
+            self.chords = chords.scaled(time=TIME_UNITS[unit])
         if why:
             self.remarks.append(
                 f"'{heading}' is taken in {unit}, since {why}; world.table.time_unit overrides that"
@@ -107,5 +112,6 @@ class Timing:
             pause = period / 24 if data.clock else 30.0
             if self._columns.layout is PLAIN and (later := unwrap(time, period, pause)) is not None:
                 self.remarks.append(f"the times are taken to run across {name}")
+                self.chords = None
                 return later
         return time

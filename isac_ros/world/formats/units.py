@@ -66,10 +66,10 @@ class Converter:
         timing = Timing(self._data, self._who, self._x, self._y, self._world)
         time, time_note, time_is_stated = timing.seconds(frame_rate)
         self._remarks += timing.remarks
-        chords = evidence.chords_of(self._who, time, self._x, self._y)
+        chords = timing.chords or evidence.chords_of(self._who, time, self._x, self._y)
         unit = units["x"]
         if not (self._origin or self._length_is_set or self._columns.units["x"]):
-            unit = self._judge_length_unit(chords, unit)
+            unit = self._judge_length_unit(chords, time, unit)
             if self._origin:
                 chords = evidence.chords_of(self._who, time, self._x, self._y)
             elif (factor := self._metres(unit) / self._metres(units["x"])) != 1:
@@ -133,7 +133,7 @@ class Converter:
                 "world.table.latitude and .longitude, or set world.table.length_unit for lengths"
             ) from None
 
-    def _judge_length_unit(self, chords: evidence.Chords, assumed: str) -> str:
+    def _judge_length_unit(self, chords: evidence.Chords, time: Array, assumed: str) -> str:
         """The unit of positions that state none. They are projected here if they are degrees."""
         values, heading = self._values, self._columns.heading("x")
         if self._columns.layout is NGSIM:
@@ -148,15 +148,17 @@ class Converter:
                 east, north, _ = geography.locate(values["latitude"], values["longitude"], None)
             except ValueError:
                 east = north = self._unknown
-            metres = evidence.scale_ratio(chords, east, north)
+            true = evidence.chords_of(self._who, time, east, north)
+            metres = evidence.scale_ratio(true, self._x, self._y)
             if fitting := [u for u, size in LENGTH_UNITS.items() if abs(metres / size - 1) < 0.1]:
                 if fitting != ["m"]:
                     self._say_unit(heading, fitting[0], "latitude and longitude then agree with it")
                 return fitting[0]
-            if metres > 0:
+            if metres > 0 or (true.fast > 1 and true.steady.sum() >= evidence.ENOUGH):
+                values.pop("z", None)  # They may all be an accelerometer's.
                 self._project(values["latitude"], values["longitude"])
                 self._remarks.append(
-                    f"a unit of '{heading}' is {metres:.3g} m long, so latitude and longitude are "
+                    f"'{heading}' follows latitude and longitude in no known unit, so those are "
                     "read instead; world.table.length_unit or .scale overrides that"
                 )
                 return "m"
