@@ -9,6 +9,7 @@ import numpy as np
 from isac_ros.frames import SECOND, Array
 from isac_ros.planning.ground import Ground
 from isac_ros.settings.scenario import Scenario
+from isac_ros.world.buildings import buildings_of
 from isac_ros.world.traffic import Traffic
 
 SUMO_SECONDS = 120.0
@@ -64,7 +65,7 @@ def survey(scenario: Scenario, with_stations: bool = True) -> Survey:
             kind=np.array(list(kinds.values()), int),
             frames=len(position) - 1,
             seconds=last / SECOND,
-            ground=Ground(traffic.roads(), traffic.trails()),
+            ground=Ground(traffic.roads(), traffic.trails(), buildings_of(scenario)),
             description=traffic.describe(),
             dropped=traffic.dropped,
         )

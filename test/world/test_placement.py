@@ -1,5 +1,6 @@
 """stations: auto, against geometry that is known."""
 
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -80,6 +81,24 @@ def test_between_houses_it_stands_at_the_kerb_and_sees_round_no_corner():
     assert share_in_view(points, ground, [station]) == pytest.approx(1)
     down_the_street = around.model_copy(update={"position": (60, 5, 6)})
     assert share_in_view(points, ground, [down_the_street]) < 0.5
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize("source", ["scenario", "polygon"])
+def test_a_wall_beside_the_road_puts_the_station_on_its_other_side(tmp_path, side, source):
+    cases = Path(__file__).with_name("cases") / "sumo"
+    corners = block(-400, 400, *sorted((1.6 + 6 * side, 1.6 + 9 * side))).outline
+    shape = " ".join(f"{x},{y}" for x, y in corners)
+    wall = f'<poly id="a" type="building" shape="{shape}"/>' * (source == "polygon")
+    (tmp_path / "a.add.xml").write_text(f"<additional>{wall}</additional>")
+    (tmp_path / "a.sumocfg").write_text(
+        f'<configuration><net-file value="{cases}/road.net.xml"/><additional value="a.add.xml"/>'
+        f'<route-files value="{cases}/flow.rou.xml"/></configuration>'
+    )
+    given = {"world.sumo.config": str(tmp_path / "a.sumocfg"), "duration": 15, "stations": "auto:1"}
+    given["buildings"] = [{"outline": corners}] * (source == "scenario")
+    (station,) = load_scenario("highway", given).stations
+    assert station.position[1] * side < 0
 
 
 def test_no_room_is_said():
