@@ -41,6 +41,7 @@ def test_earlier_results_are_replaced_unless_edited(tmp_path):
     stored = tmp_path / "scenario.json"
     assert json.loads(stored.read_text())["seed"] == 2
     stored.write_text(stored.read_text().replace('"seed": 2', '"seed": 77'))
+    os.utime(stored, (stored.stat().st_mtime + 5,) * 2)
     assert main(["simulate", *SHORT, "--out", str(tmp_path)]) == 2
     assert json.loads(stored.read_text())["seed"] == 77
 

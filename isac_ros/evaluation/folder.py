@@ -12,6 +12,8 @@ from isac_ros.errors import InputError
 RUN_FILES = ("summary.json", "scenario.json", "history.jsonl.gz")
 STUDY_FILES = ("trials.jsonl", "trials.csv", "results.json", "report.html")
 _MOST_BYTES = 200_000_000
+_AT_ONCE = 0.5
+"""s within which a run writes its last files."""
 _SCENARIO_KEYS = ("version", "seed", "world", "stations", "array", "radio", "sensing", "replay")
 
 
@@ -59,14 +61,12 @@ def _first_line(packed: bytes) -> bytes:
 
 def _is_unchanged_scenario(content: bytes, folder: Path) -> bool:
     """Whether it is a run's record, rather than a scenario that someone wrote or edited."""
-    history = folder / "history.jsonl.gz"
-    if not _has(content, *_SCENARIO_KEYS) or not (folder / "summary.json").exists():
+    history, summary = folder / "history.jsonl.gz", folder / "summary.json"
+    if not _has(content, *_SCENARIO_KEYS) or not summary.exists():
         return False
-    # A run that was killed has left a newer history, and not yet its scenario.
-    if (
-        not history.is_file()
-        or history.stat().st_mtime > (folder / "scenario.json").stat().st_mtime
-    ):
+    # It differs from the history's own after a change of parameters, or a run that was killed.
+    written = max(each.stat().st_mtime for each in (history, summary) if each.exists())
+    if not history.is_file() or (folder / "scenario.json").stat().st_mtime < written + _AT_ONCE:
         return True
     with history.open("rb") as file:
         head: Any = json.loads(_first_line(file.read(2_000_000)) or b"{}")

@@ -65,6 +65,7 @@ def test_clocks_that_plainly_have_one_reading(tmp_path, clock, said):
         ("time", "%Y-%m-%d %H:%M:%S.%f UTC"),
         ("time", "%d.%m.%Y %H:%M:%S.%f"),
         ("time", "%m/%d/%Y %I:%M:%S.%f %p"),
+        ("created_at", "%Y-%m-%d %H:%M:%S.%f"),
         ("time", "%Y%m%dT%H%M%S.%fZ"),
         ("time", "%G-W%V-%uT%H:%M:%S.%f+05:45"),
         ("time", "%d-%b-%Y %H:%M:%S.%f"),

@@ -151,7 +151,7 @@ def test_a_title_in_a_code_page(tmp_path, encoding):
 def test_parquet_with_times_and_structs(tmp_path):
     _, t, name, x, y, _ = zip(*scene.samples(), strict=True)
     columns = {
-        "stamp": pa.array(
+        "when": pa.array(
             [START + timedelta(seconds=each) for each in t], pa.timestamp("us", "UTC")
         ),
         "id": pa.array(map(int, name)),

@@ -35,6 +35,11 @@ def is_clock(cell: str) -> bool:
     return True
 
 
+def is_dated(cell: str) -> bool:
+    """Whether a cell is a date with a time of day, which shows a column of times by itself."""
+    return ":" in cell and is_clock(cell) and bool(split_time(cell)[0])
+
+
 def split_time(text: str) -> tuple[str, float]:
     """The date as written, if any, and the seconds since its midnight in UTC. Raises ValueError.
 

@@ -87,7 +87,7 @@ def find_header(text: str, path: str, table: TableSettings) -> Header:
             elif numbered and len(split(following, delimiter)) != len(cells):
                 continue
             try:
-                columns = recognise(cells, table, following)
+                columns = recognise(cells, table, split(following, delimiter))
             except ValueError as error:
                 raise InputError(f"{path}, line {number}: {error}") from None
             if isinstance(columns, list):

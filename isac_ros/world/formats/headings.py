@@ -106,7 +106,7 @@ def describes(heading: str, role: str) -> bool:
     words = {word.lower() for word in _WORD.findall(split_unit(heading)[0])}
     if role == "time":
         lasting = "since" not in words and words & set(_NO_CLOCK.split())
-        return bool(words & {"time", "timestamp", "stamp", "datetime"}) and not lasting
+        return bool(words & {"time", "timestamp", "stamp", "datetime", "epoch"}) and not lasting
     if role not in _PHRASES:
         return False
     names, others = (set(each.split()) for each in _PHRASES[role])

@@ -1,10 +1,12 @@
 """Which column of a table means what: the published data sets, and plain tables."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import pi
 
 from isac_ros.settings.world import TableSettings
+from isac_ros.world.formats.clocks import is_dated
 from isac_ros.world.formats.headings import LENGTH_UNITS, describes, key, split_unit
 
 REQUIRED = ("time", "x", "y")
@@ -173,15 +175,19 @@ class Columns:
         return self.headings[self.index[role]]
 
 
-def recognise(headings: list[str], table: TableSettings, sample: str = "") -> Columns | list[str]:
+def recognise(
+    headings: list[str], table: TableSettings, sample: Sequence[str]
+) -> Columns | list[str]:
     """Interpret a header, or list the roles that it lacks. Raises ValueError if ambiguous.
 
-    ``sample`` is some of the data below it. Without x and y, longitude and latitude take their
+    ``sample`` is the row below it. Without x and y, longitude and latitude take their
     roles, with the unit ``deg``.
     """
     finder = _Finder(headings)
-    layout = _layout_of(set(finder.whole), sample)
+    layout = _layout_of(set(finder.whole), " ".join(sample))
     options = {role: finder.columns(role, names) for role, names in layout.headings.items()}
+    if layout is PLAIN and not options["time"] and len(sample) == len(headings):
+        options["time"] = [i for i, cell in enumerate(sample) if is_dated(cell)][:1]
     chosen = {role: name for role in _CHOSEN if (name := getattr(table, role).strip())}
     for role, name in chosen.items():
         options[role] = finder.chosen(name)
@@ -192,7 +198,9 @@ def recognise(headings: list[str], table: TableSettings, sample: str = "") -> Co
         in_degrees = not ((options["x"] and options["y"]) or chosen.keys() & {"x", "y"})
         in_degrees &= bool(options.get("longitude") and options.get("latitude"))
     points = options.pop("point", [])
-    paired = not (in_degrees or options["x"] or options["y"]) and bool(_PAIR.search(sample))
+    paired = not (in_degrees or options["x"] or options["y"]) and bool(
+        _PAIR.search(" ".join(sample))
+    )
     if paired := paired and not chosen.keys() & {"x", "y"} and bool(points):
         options["x"] = options["y"] = points[:1]
     needed = ["time", "id", *(("longitude", "latitude") if in_degrees else ("x", "y"))]

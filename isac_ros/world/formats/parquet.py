@@ -30,8 +30,8 @@ def read_parquet(content: bytes, path: str, table: TableSettings) -> Data:
         if first is None:
             raise InputError(f"{path}: has a header but no rows of data")
         top = _flat(first)
-        sample = [column for column in top.columns if column.type == pa.string()]
-        columns = recognise(top.column_names, table, " ".join(str(each[0]) for each in sample))
+        sample = [_text(column) for column in top.columns]
+        columns = recognise(top.column_names, table, sample)
         if isinstance(columns, list):
             raise InputError(f"{path}: {lacking(top.column_names, columns, table)}")
         data = collect(_batches(file, columns), columns, path, Counter(), line="row")
@@ -44,6 +44,13 @@ def read_parquet(content: bytes, path: str, table: TableSettings) -> Data:
         raise InputError(f"{path}: {error}") from None
     typed = pa.types.is_temporal(top.column(columns.index["time"]).type)
     return replace(data, clock=data.clock or typed, form="in Parquet")
+
+
+def _text(column: Any) -> str:
+    """The first cell, if it is a text or a moment."""
+    if pa.types.is_timestamp(column.type):
+        column = column.cast(pa.timestamp("s"), safe=False).cast(pa.string())
+    return str(column[0]) if column.type in (pa.string(), pa.large_string()) else ""
 
 
 def _flat(batch: Any) -> Any:
