@@ -39,7 +39,9 @@ class _Known(NamedTuple):
 class Grouper:
     """Stands before a tracker of points, at one station."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, standing: bool = False) -> None:
+        """With ``standing``, echoes that stand still start groups too."""
+        self._standing = standing
         self._site, self._height = site, float(site.position[2] - site.target_height)
         self._ids: list[str] = []
         self._half_length = np.zeros(0)
@@ -56,7 +58,9 @@ class Grouper:
         known = _Known(np.ascontiguousarray(np.column_stack(motion)), self._half_length)
         snr_db = scan.snr_db if len(scan.snr_db) else np.zeros(len(scan.range))
         cone = scan.angle_type == CONE
-        table = _group(scan.values, scan.variances, snr_db, known, self._height, cone)
+        table = _group(
+            scan.values, scan.variances, snr_db, known, self._height, cone, self._standing
+        )
         return Detections.from_columns(
             table[:, :3],
             table[:, 3:6],
@@ -143,9 +147,15 @@ def _assign(echoes: Array, known: _Known, depth: float) -> tuple[Array, Array]:
     return owner, missed
 
 
-@kernel("f8[:,:], f8[:,:], f8[:], _Known, f8, b1")
+@kernel("f8[:,:], f8[:,:], f8[:], _Known, f8, b1, b1")
 def _group(
-    values: Array, variances: Array, snr_db: Array, known: _Known, height: float, cone: bool
+    values: Array,
+    variances: Array,
+    snr_db: Array,
+    known: _Known,
+    height: float,
+    cone: bool,
+    standing: bool,
 ) -> Array:
     """(G, 7) values, variances and SNR of the groups."""
     depth = height - _ECHO_HEIGHT
@@ -166,7 +176,8 @@ def _group(
         _write(groups[count], x, y, rate, own[np.argmax(own[:, _POWER])], height, cone)
         count += 1
     noise = np.sqrt(echoes[:, _OF_RATE])
-    free = (owner < 0) & ((np.abs(echoes[:, _RATE]) > _STILL + 4 * noise) | (noise > _NO_DOPPLER))
+    moves = (np.abs(echoes[:, _RATE]) > _STILL + 4 * noise) | (noise > _NO_DOPPLER)
+    free = (owner < 0) & (moves | standing)
     for m in np.argsort(-echoes[:, _POWER]):
         if free[m]:
             lead = echoes[m]

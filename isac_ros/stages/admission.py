@@ -3,12 +3,16 @@
 from collections import Counter
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from isac_ros.frames import SECOND, Access, Array, Detections, Tracks, nanoseconds
+from isac_ros.radio.site import Site
+from isac_ros.receiver.clustering import Grouper
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_detections, clean_tracks
 from isac_ros.stages.synchroniser import Inbox
 from isac_ros.topology import in_lockstep
+from isac_ros.tracking.measurement import locate, sensor
 from isac_ros.tracking.trackers.scan.tracker import ScanTracker
 
 MARK = "/track"
@@ -21,6 +25,10 @@ _LEAST_STD = 0.5
 """m on each axis, so that two estimates of one vehicle agree however sure each is."""
 _MAX_SPEED_STD = 10.0
 """m/s. A track must know roughly where it is going before a beam can follow it."""
+_CLOSE, _SAME_RATE = 2.5, 1.0
+"""m and m/s within which two echoes cannot well be of two vehicles."""
+_ENOUGH_PAIRS = 3
+"""So many such pairs, in frames that follow each other, are no chance."""
 
 
 class AdmissionStage(Stage):
@@ -31,9 +39,14 @@ class AdmissionStage(Stage):
 
     def reset(self) -> None:
         """See ``Stage``."""
-        self._scan = ScanTracker(self.scenario, self.scenario.station(self.spec.station))
+        station = self.scenario.station(self.spec.station)
+        self._scan = ScanTracker(self.scenario, station)
         self._patience = nanoseconds(max(_PATIENCE, 5 * self.scenario.frame_period))
-        self._users = Tracks()
+        self._grouper, self._site = Grouper(Site(station), standing=True), Site(station)
+        self._groups = self.scenario.has_bodies or self.scenario.drivers.points.merge_distance > 0
+        """Whether a vehicle has several echoes. Once the data shows that, it stays true."""
+        self._close_pairs = 0
+        self._users = self._targets = Tracks()
         self._asked: dict[int, int] = {}
         self._has_uplink = False
 
@@ -46,7 +59,14 @@ class AdmissionStage(Stage):
             self._has_uplink |= any(user and MARK not in user for user in self._users.user)
         if self._has_uplink:
             return self._nothing(now)
-        targets = self._scan.step(_unlabelled(clean_detections(inbox["detections"][0], uncounted)))
+        echoes = _unlabelled(clean_detections(inbox["detections"][0], uncounted))
+        if not self._groups:  # Grouping would join single echoes of cars that drive abreast.
+            pairs = _count_close_pairs(echoes, self._site)
+            self._close_pairs = self._close_pairs + pairs if pairs else 0
+            self._groups = self._close_pairs >= _ENOUGH_PAIRS
+        if self._groups:
+            echoes = self._grouper.step(echoes, self._targets)
+        self._targets = targets = self._scan.step(echoes)
         self._asked = {n: at for n, at in self._asked.items() if now - at < self._patience}
         speed_variance = targets.covariance[:, 2, 2] + targets.covariance[:, 3, 3]
         wanted = (targets.coasting == 0) & (speed_variance < _MAX_SPEED_STD**2)
@@ -79,6 +99,12 @@ def _unlabelled(detections: Detections) -> Detections:
         beam=detections.beam[keep],
         snr_db=detections.snr_db[keep] if len(detections.snr_db) else detections.snr_db,
     )
+
+
+def _count_close_pairs(echoes: Detections, site: Site) -> int:
+    places = locate(echoes.values, sensor(site, echoes.angle_type))
+    one, other = KDTree(places).query_pairs(_CLOSE, output_type="ndarray").T
+    return int((np.abs(echoes.range_rate[one] - echoes.range_rate[other]) < _SAME_RATE).sum())
 
 
 def _accounted_for(targets: Tracks, users: Tracks) -> Array:

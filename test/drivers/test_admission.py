@@ -1,10 +1,13 @@
 """From confirmed tracks to users, with the stages of an external run in one process."""
 
-from collections import deque
+from collections import Counter, deque
 
 import numpy as np
+import pytest
 from support import scenes
+from support.clouds import cloud, passing_cars
 
+from isac_ros.drivers.points import PointsAdapter
 from isac_ros.frames import Access, Detections, nanoseconds
 from isac_ros.radio.site import Site
 from isac_ros.running.launch_arguments import ARGUMENTS, scenario_from
@@ -12,6 +15,15 @@ from isac_ros.stages.base import StageRunner
 from isac_ros.topology import topology
 
 CARS = np.array([(-30, 0, 15, 0), (-30, 3.5, 15, 0), (20, 7, -20, 0)], float)
+
+
+def pass_round(runners, pending, sent):
+    while pending:
+        topic, frame = pending.popleft()
+        sent.get(topic, []).append(frame)
+        for runner in runners:
+            if any(port.topic == topic for port in runner.spec.inputs):
+                pending += runner.push(topic, frame)
 
 
 def drive(frames, uplink=None, **changes):
@@ -33,12 +45,7 @@ def drive(frames, uplink=None, **changes):
         if number == uplink:
             fix = Access(stamp=stamp, user=["car"], state=CARS[:1], covariance=np.eye(4)[None])
             pending.appendleft(("access", fix))
-        while pending:
-            topic, frame = pending.popleft()
-            sent.get(topic, []).append(frame)
-            for runner in runners:
-                if any(port.topic == topic for port in runner.spec.inputs):
-                    pending += runner.push(topic, frame)
+        pass_round(runners, pending, sent)
     return sent["beams"], [user for fix in sent["access"] for user in fix.user], truth
 
 
@@ -61,3 +68,45 @@ def test_launch_arguments_remap_the_seam():
     assert not {"world", "sensing"} & set(nodes)
     assert nodes["detector"].remappings == {"iq": "/radio/iq", "detections": "/rsu0/echoes"}
     assert nodes["beamformer"].remappings == {"beams": "/radio/aim"}
+
+
+def users_of_a_radar(seed, starts, points, lanes=1, speed=15.0, **changes):
+    """Who is admitted in 3 s of a radar's clouds, and who has a track at the end."""
+    scenario = scenes.scenario(
+        sensing__level="external",
+        frame_period=0.05,
+        drivers__source="points",
+        stations=[{"position": [0, 0, 6], "heading_deg": 0}],
+        **changes,
+    )
+    adapter = PointsAdapter(scenario, scenario.stations[0], Counter())
+    runners = [
+        StageRunner(scenario, node, False)
+        for node in topology(scenario)
+        if node.executable in ("tracker", "admission")
+    ]
+    random, sent = np.random.default_rng(seed), {"access": [], "tracks": []}
+    for time in np.arange(0, 3, 0.05):
+        rows = [
+            passing_cars(random, time, starts, speed, points, clutter=2, ahead=12 + 3.5 * lane)
+            for lane in range(lanes)
+        ]
+        echoes = adapter.convert(cloud(np.vstack(rows)), nanoseconds(1e9 + time))
+        pass_round(runners, deque([("detections", echoes)]), sent)
+    return {user for fix in sent["access"] for user in fix.user}, sent["tracks"][-1]
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"drivers__points__merge_distance": 1}, {"tracker__algorithm": "extended"}]
+)
+@pytest.mark.parametrize(("start", "speed"), [(-30, 15), (5, 0)])
+def test_a_car_of_eight_points_is_one_user(start, speed, changes):
+    admitted, tracks = users_of_a_radar(1, [start], 8, speed=speed, **changes)
+    assert len(admitted) == len(tracks.user) == 1
+    assert tracks.state[0, :2] == pytest.approx([12, start + 2.95 * speed], abs=2.3)  # on its body
+
+
+@pytest.mark.parametrize("points", [1, 8])
+def test_cars_abreast_and_in_line_stay_apart(points):
+    admitted, tracks = users_of_a_radar(2, [-30, -45], points, lanes=2)
+    assert len(admitted) == len(tracks.user) == 4

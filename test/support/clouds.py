@@ -54,12 +54,12 @@ def transforms(*links):
     return _make("tf2_msgs/TFMessage", stamped)
 
 
-def passing_cars(random, time, starts=(-60,), speed=15.0, points=8, clutter=0):
-    """Rows of x, y, z and radial speed: 4.5 m cars that cross 12 m ahead of a radar 6 m up."""
+def passing_cars(random, time, starts=(-60,), speed=15.0, points=8, clutter=0, ahead=12):
+    """Rows of x, y, z and radial speed: 4.5 m cars that cross ahead of a radar 6 m up."""
     rows = []
     for start in starts:
         body = random.uniform((-0.9, -2.25, -0.5), (0.9, 2.25, 0.7), (points, 3)) * (points > 1)
-        place = body + np.array((12, start + speed * time, -5.2))
+        place = body + np.array((ahead, start + speed * time, -5.2))
         radial = speed * place[:, 1] / np.linalg.norm(place, axis=1)
         noise = random.normal(0, (0.15, 0.15, 0.15, 0.1), (points, 4))
         rows.append(np.column_stack((place, radial)) + noise)
