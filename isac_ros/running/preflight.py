@@ -41,7 +41,6 @@ def _check_live(port: int) -> None:
 def prepare(scenario: Scenario, station: str = "") -> Scenario:
     """Check a scenario, see that its world answers, and settle where its results go."""
     check(scenario, station)
-    scenario = with_buildings(scenario)
     started = {node.executable for node in nodes_to_start(scenario, station)}
     bag = os.path.join(scenario.output.directory, "bag")
     if "recorder" in started and scenario.output.directory and os.path.lexists(bag):
@@ -50,6 +49,7 @@ def prepare(scenario: Scenario, station: str = "") -> Scenario:
         )
     if "live" in started:
         _check_live(scenario.output.live_port)
+    scenario = with_buildings(scenario, may_load="world" in started)
     if "world" in started:
         reach_world(scenario.world)
         scenario = override(scenario, announce_world(scenario))

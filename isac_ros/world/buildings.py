@@ -19,15 +19,22 @@ _STOREY = 3.0
 """m."""
 
 
-def buildings_of(scenario: Scenario) -> tuple[Building, ...]:
-    """All of them, wherever they stand. Raises InputError for a file that cannot be read."""
+def buildings_of(scenario: Scenario, may_load: bool = False) -> tuple[Building, ...]:
+    """All of them, wherever they stand. ``may_load`` lets an owner of CARLA load its town for that.
+
+    Raises InputError for a file that cannot be read, and RunError for a silent server.
+    """
     found, world = scenario.buildings, scenario.world
     if scenario.channel.world_buildings and world.source == "sumo" and world.sumo.config:
         found += tuple(_sumo_buildings(Path(world.sumo.config)))
+    if scenario.channel.world_buildings and world.source == "carla":
+        from isac_ros.world.carla.buildings import level_buildings
+
+        found += level_buildings(world.carla, scenario.stations, may_load)
     return found
 
 
-def with_buildings(scenario: Scenario) -> Scenario:
+def with_buildings(scenario: Scenario, may_load: bool = True) -> Scenario:
     """The scenario with those of its world's buildings that a station could meet written into it.
 
     Every node, and a replay, then has them without asking the world.
@@ -37,8 +44,9 @@ def with_buildings(scenario: Scenario) -> Scenario:
     if channel.model.lower() == "ideal" or not channel.world_buildings or not simulated:
         return scenario
     own = scenario.buildings
-    added = tuple(each for each in buildings_of(scenario)[len(own) :] if _is_near(each, scenario))
-    if not added:
+    found = buildings_of(scenario, may_load)[len(own) :]
+    added = tuple(each for each in found if _is_near(each, scenario))
+    if not added and scenario.world.source != "carla":  # A server is asked only once.
         return scenario
     channel = channel.model_copy(update={"world_buildings": False})
     return scenario.model_copy(update={"buildings": own + added, "channel": channel})

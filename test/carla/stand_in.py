@@ -17,6 +17,7 @@ from stand_in_roads import RING, Drive, town
 
 CLIENT = metadata.version("carla")
 _OLD = CLIENT == "0.9.15"
+_BUILDINGS = 3
 _EPISODE_STATE = 16 if _OLD else 17
 _INT, _TEXT = (1, 3) if _OLD else (2, 4)
 
@@ -57,6 +58,8 @@ class StandIn:
         self.actors, self.spawned, self.calls = {}, [], Counter()
         self.refused, self.ignored = set(), set()
         """Methods that answer with an error, and that do not answer."""
+        self.buildings = {}
+        """By town, boxes: centre, half extent, and pitch, yaw and roll."""
         self.streaming = True
         self.foreign_ticks = False
         """Whether a synchronous world advances unasked, as if another client ticked it."""
@@ -201,6 +204,9 @@ class StandIn:
 
     def rpc_get_map_data(self):
         return self.towns[self.loaded]
+
+    def rpc_get_all_level_BBs(self, label):
+        return self.buildings.get(self.loaded, []) if label == _BUILDINGS else []
 
     def rpc_load_new_episode(self, name, reset_settings, layers):
         if name not in self.towns:

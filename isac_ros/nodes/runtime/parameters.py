@@ -12,12 +12,14 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from isac_ros.errors import InputError
+from isac_ros.errors import InputError, RunError
 from isac_ros.scenario import Scenario, load_scenario
 from isac_ros.settings.schema import leaves, section_type
 from isac_ros.topology import DRIVERS, sections, topology
+from isac_ros.world.buildings import with_buildings
 
 _OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_KNOW_BUILDINGS = ("sensing", "monitor", "handover")
 _ALONE = '{"pacing": "realtime"}'
 _SCENARIO = (
     "A YAML file, the name of a shipped scenario, or JSON text. "
@@ -48,6 +50,8 @@ class Parameters:
         self._index, self._given = _own_station(base, own, given)
         overrides = {_scenario_key(name, self._index): v for name, v in self._given.items()}
         self.scenario = base if overrides == shared else load_scenario(source, overrides | chosen)
+        if executable in _KNOW_BUILDINGS:
+            self._add_buildings()
         self.station = self.scenario.stations[self._index].name
 
     def declare(self, tunable: Collection[str]) -> None:
@@ -67,6 +71,13 @@ class Parameters:
             ],
             ignore_override=True,
         )
+
+    def _add_buildings(self) -> None:
+        """A node started by hand has not been given those of the world."""
+        try:
+            self.scenario = with_buildings(self.scenario, may_load=False)
+        except (InputError, RunError) as error:
+            self._node.get_logger().warning(f"running without the world's buildings: {error}")
 
     def _take_ours(self) -> dict[str, Any]:
         """The values of this package's parameters. Others' stay declared, and get a warning."""

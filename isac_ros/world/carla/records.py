@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+
 from isac_ros.frames import Array
 from isac_ros.settings.carla import CarlaSettings
 
@@ -27,11 +29,13 @@ class Changes:
 class Job:
     """The first message to the process. Each later one asks for one more snapshot."""
 
-    task: Literal["probe", "survey", "run", "undo"]
+    task: Literal["probe", "survey", "buildings", "run", "undo"]
     settings: CarlaSettings
     seed: int = 0
     stations: tuple[tuple[float, float], ...] = ()
     changes: Changes | None = None
+    may_load: bool = False
+    """For ``buildings``: whether to do first what a run would, up to loading the town."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,8 @@ class Town:
     spawned: int = 0
     manager_port: int = 0
     """Of the Traffic Manager, if the run has started one."""
+    boxes: Array = field(default_factory=lambda: np.zeros((0, 8, 3)))
+    """(n, 8, 3) corners of the boxes round the parts of buildings, if they were asked for."""
 
 
 @dataclass(frozen=True)

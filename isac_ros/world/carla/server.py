@@ -59,6 +59,13 @@ class Server:
         self.expect_answer(self._timeout + 30)
         return self.world.get_map()
 
+    def building_boxes(self) -> Array:
+        """(n, 8, 3) in map: the corners of the box round each mesh that is tagged as a building."""
+        self.expect_answer(self._timeout + 30)
+        boxes = self.world.get_level_bbs(self.carla.CityObjectLabel.Buildings)
+        corners = (box.get_world_vertices(self.carla.Transform()) for box in boxes)
+        return np.array([[(p.x, -p.y, p.z) for p in each] for each in corners]).reshape(-1, 8, 3)
+
     def check_mode(self) -> None:
         """Raise InputError if the server's state rules out the mode that the settings ask for."""
         settings = self.settings

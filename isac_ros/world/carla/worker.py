@@ -51,10 +51,15 @@ class Worker:
             return
         # Kept, because destroying a client waits for its threads.
         server = self._server = Server(job, self._tell, job.settings.timeout)
-        if job.task != "survey":
+        if job.task in ("probe", "run") or job.may_load:
             server.check_mode()
         if job.task == "probe":
             self._tell(Town(server.version, "", []))
+        elif job.task == "buildings":
+            owns = job.may_load and job.settings.mode == "owner"
+            town = Owner(server, job).load_town() if owns else server.map()
+            name = short_name(town.name)
+            self._tell(Town(server.version, name, lanes(town), boxes=server.building_boxes()))
         elif job.task == "run" and job.settings.mode == "owner":
             self._own(server)
         else:
