@@ -41,6 +41,8 @@ class Scheduler(Protocol):
 class FairScheduler:
     """Proportionally fair groups with nulls, and link adaptation with an outer loop."""
 
+    tunable = ("network.nulls", "network.doubt", "network.fairness_time", "network.block_errors")
+
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
         self._settings, self._period = scenario.network, scenario.frame_period
         self._budget = budget = Budget(scenario)
@@ -48,6 +50,10 @@ class FairScheduler:
         self._squint = (scenario.radio.bandwidth_hz / scenario.radio.carrier_hz) ** 2 / 12
         self._names: list[str] = []
         self._table = np.zeros((0, len(_NEWCOMER)))
+
+    def retune(self, scenario: Scenario) -> None:
+        """Take new values of the settings in ``tunable``."""
+        self._settings = scenario.network
 
     def step(self, beams: Beams, reports: Sequence[Reports], air_time: float) -> Allocation:
         """See ``Scheduler``."""

@@ -43,7 +43,7 @@ def main(executable: str) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle BLAS threads spin, and cost frames.
     if executable in ("sensing", "station", "player", "sigmf_player", "zmq_bridge"):
         allow_large_messages()
-    elif executable == "beamformer":
+    elif executable in ("beamformer", "beam_manager", "scheduler"):
         allow_many_beams()
     if executable in ("monitor", "recorder", "live"):
         with suppress(OSError):  # They keep their share of the processor, but interrupt nobody.

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from isac_ros.settings.base import NonNegative, Plugin, Positive, Settings
+from isac_ros.settings.base import NonNegative, Plugin, Positive, Settings, Tunable
 
 
 class NetworkSettings(Settings):
@@ -22,14 +22,14 @@ class NetworkSettings(Settings):
     """Slots for data in a frame."""
     scheduler: Plugin = "fair"
     """`fair` (proportionally fair), or your class."""
-    nulls: bool = True
+    nulls: Tunable[bool] = True
     """Whether `fair` steers nulls at the other users of a slot."""
-    doubt: NonNegative = 0.1
+    doubt: Tunable[NonNegative] = 0.1
     """The error of a beam's direction for which `fair` widens its nulls, as a share of the
     distance from a beam's peak to its first null."""
-    fairness_time: Positive = 0.1
+    fairness_time: Tunable[Positive] = 0.1
     """Time over which `fair` averages a user's rate, s."""
-    block_errors: float = Field(default=0.05, ge=0.001, le=0.5)
+    block_errors: Tunable[float] = Field(default=0.05, ge=0.001, le=0.5)
     """Share of lost blocks at which `fair` aims."""
     ssb_period: float = Field(default=0.04, ge=0.005, le=0.16)
     """Time between sweeps of synchronisation blocks, s. An access waits for the next one."""

@@ -45,14 +45,14 @@ class TrackerSettings(Settings):
 class ExtendedSettings(Settings):
     """The tracker `extended`, which follows each user's body and the antenna on it."""
 
-    antenna_height: float = Field(default=1.5, ge=-10, le=10)
+    antenna_height: Tunable[float] = Field(default=1.5, ge=-10, le=10)
     """How far above `target_height` a car's antenna is expected, m. Each user's is then learnt."""
-    pilot_period: Positive = 0.5
+    pilot_period: Tunable[Positive] = 0.5
     """Shortest time between two pilots that it asks of a user, s."""
-    pilot_doubt: Positive = 0.12
+    pilot_doubt: Tunable[Positive] = 0.12
     """It asks for a pilot if the antenna's direction is soon to be less sure than this share of
     the distance from a beam's peak to its first null."""
-    max_shadow: Positive = 4.0
+    max_shadow: Tunable[Positive] = 4.0
     """A user without an echo or a pilot for this many seconds is given up."""
 
 

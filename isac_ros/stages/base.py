@@ -25,6 +25,8 @@ class Stage:
 
     conforms = False
     """Whether its frames are known to have their declared types and shapes, and need no check."""
+    algorithm: Any = None
+    """The replaceable part that it runs, which may have ``tunable`` keys and ``retune``."""
 
     def __init__(self, scenario: Scenario, spec: NodeSpec) -> None:
         self.scenario = scenario
@@ -42,10 +44,12 @@ class Stage:
 
     def can_retune(self, key: str) -> bool:
         """Whether ``retune`` makes a new value of this ``Tunable`` setting take effect."""
-        return False
+        return key in getattr(self.algorithm, "tunable", ())
 
     def retune(self) -> None:
         """Called between two frames when ``scenario`` has new values of such settings."""
+        if getattr(self.algorithm, "tunable", ()):
+            self.algorithm.retune(self.scenario)
 
 
 def has_stage(spec: NodeSpec) -> bool:

@@ -18,18 +18,18 @@ class BeamformerStage(Stage):
         algorithm = plugins.load("beamformer.algorithm", self.scenario.beamformer.algorithm)
         station = self.scenario.station(self.spec.station)
         self._beamformer: Beamformer = algorithm(self.scenario, station)
+        self.algorithm = self._beamformer
         self._hardware = Hardware(self.scenario)
         self.conforms = type(self._beamformer) in (PredictiveBeamformer, ShapedBeamformer)
 
     def can_retune(self, key: str) -> bool:
         """The hardware's keys, and those that the algorithm lists in ``tunable``."""
-        return key == "beamformer.phase_bits" or key in getattr(self._beamformer, "tunable", ())
+        return key == "beamformer.phase_bits" or super().can_retune(key)
 
     def retune(self) -> None:
         """See ``Stage``."""
         self._hardware.retune(self.scenario)
-        if hasattr(self._beamformer, "retune"):
-            self._beamformer.retune(self.scenario)
+        super().retune()
 
     def step(self, inbox: Inbox) -> Outbox:
         """See ``Stage``."""

@@ -25,6 +25,7 @@ class SchedulerStage(Stage):
         self._scheduler: Scheduler = algorithm(
             self.scenario, self.scenario.station(self.spec.station)
         )
+        self.algorithm = self._scheduler
         self._uncounted: Counter[str] = Counter()  # Sensing counts the faults of beams.
 
     def step(self, inbox: Inbox) -> Outbox:

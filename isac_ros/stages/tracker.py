@@ -23,15 +23,8 @@ class TrackerStage(Stage):
         self._tracker: Tracker = algorithm(self.scenario, self.scenario.station(self.spec.station))
         self._has_extents = any(port.topic == "extents" for port in self.spec.outputs)
         self.conforms = type(self._tracker) is UserTracker or self._has_extents
+        self.algorithm = self._tracker
         self._roles = RoleKeeper(nanoseconds(self.scenario.frame_period))
-
-    def can_retune(self, key: str) -> bool:
-        """Those keys that the algorithm lists in ``tunable``."""
-        return key in getattr(self._tracker, "tunable", ())
-
-    def retune(self) -> None:
-        """See ``Stage``."""
-        self._tracker.retune(self.scenario)  # type: ignore[attr-defined]
 
     def step(self, inbox: Inbox) -> Outbox:
         """See ``Stage``."""

@@ -24,7 +24,7 @@ from isac_ros.simulation import simulate
 
 def highway(directory, *changes):
     """With the parts that the tests tune."""
-    parts = ("channel.model=ideal", "tracker.algorithm=imm")
+    parts = ("channel.model=ideal", "network.model=isolated", "tracker.algorithm=imm")
     return load_scenario("highway", [f"output.directory={directory}", *parts, *changes])
 
 

@@ -17,7 +17,11 @@ from isac_ros.stages.tuning import TUNABLE_KEYS
 from isac_ros.topology import topology
 from isac_ros.world.traffic import open_traffic
 
-IDEAL = ("channel.model=ideal", "tracker.algorithm=imm")
+IDEAL = ("channel.model=ideal", "network.model=isolated", "tracker.algorithm=imm")
+NEEDED = {
+    "extents": ("channel.model=street", "tracker.algorithm=extended", "extended.pilot_period=0.01"),
+    "allocation": ("network.model=shared",),
+}
 
 
 @given(st.integers(0, 2**61), st.sampled_from([2, 0.1, 1e-9, True, "far_field"]))
@@ -49,13 +53,16 @@ def outputs(truth, topic, *changes):
         ("tracker", "tracks", "tracker.clutter_density=50"),
         ("beamformer", "beams", "beamformer.wavefront=far_field"),
         ("beamformer", "beams", "beamformer.phase_bits=3"),
+        ("tracker", "extents", "extended.pilot_doubt=1e-9"),
+        ("scheduler", "allocation", "network.nulls=false"),
+        ("scheduler", "allocation", "network.fairness_time=0.001"),
     ],
 )
 def test_a_change_holds_from_its_frame_as_if_it_had_been_set_from_the_start(
     truth, node, topic, change
 ):
     def run(*changes):
-        return outputs(truth, f"/rsu0/{topic}", *changes)
+        return outputs(truth, f"/rsu0/{topic}", *NEEDED.get(topic, ()), *changes)
 
     bags.assert_same_frames(run(f"graph.tuning=['0 /rsu0/{node} {change}']"), run(change))
     plain, tuned = run(), run(f"graph.tuning=['0.1 /rsu0/{node} {change}']")

@@ -10,7 +10,7 @@ from isac_ros.radio.array import AntennaArray
 from isac_ros.radio.site import Site
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
-from isac_ros.settings.tracker import longest_coast
+from isac_ros.settings.tracker import ExtendedSettings, longest_coast
 from isac_ros.tracking.association import ANY_TRACK, NO_TRACK
 from isac_ros.tracking.trackers.extended import frame, state
 from isac_ros.tracking.trackers.extended.fixes import begin, begin_body, take_pilot
@@ -24,8 +24,22 @@ _SURVEY_STD = 0.03
 class ExtendedTracker:
     """A ``Tracker`` whose tracks lie where the antennas seem to be, for any beamformer."""
 
+    tunable = tuple(f"extended.{key}" for key in ExtendedSettings.model_fields)
+
     def __init__(self, scenario: Scenario, station: StationSettings) -> None:
-        settings, period, self._site = scenario.extended, scenario.frame_period, Site(station)
+        self._site, self._placement = Site(station), station
+        self.retune(scenario)
+        self._turn = np.kron(np.eye(2), self._site.axes.T)
+        """(6, 6) takes a place and a motion from the axes of map to the station's."""
+        self._users = self._later = Users.blank(0)
+        self._names: list[str] = []
+        self._ids = np.zeros(0, np.uint32)
+        self._next_id = self._stamp = self._later_at = 0
+        self._told: dict[str, tuple[Extents, int]] = {}
+
+    def retune(self, scenario: Scenario) -> None:
+        """See ``Tracker``."""
+        settings, period, station = scenario.extended, scenario.frame_period, self._placement
         beamwidth = AntennaArray(scenario.array, scenario.radio.wavelength).beamwidth
         self._station = frame.Station(
             pose=self._site.pose,
@@ -38,13 +52,6 @@ class ExtendedTracker:
             max_shadow=longest_coast(settings.max_shadow, period),
         )
         self._antenna_z = settings.antenna_height - self._station.height
-        self._turn = np.kron(np.eye(2), self._site.axes.T)
-        """(6, 6) takes a place and a motion from the axes of map to the station's."""
-        self._users = self._later = Users.blank(0)
-        self._names: list[str] = []
-        self._ids = np.zeros(0, np.uint32)
-        self._next_id = self._stamp = self._later_at = 0
-        self._told: dict[str, tuple[Extents, int]] = {}
 
     def step(self, detections: Detections, fixes: Sequence[Access]) -> Tracks:
         """See ``Tracker``."""
