@@ -20,17 +20,20 @@ LANES = ((-2.0, 25.0), (1.5, 31.0), (14.5, -29.0), (18.0, -27.0))
 ISAC = (sys.executable, "-c", "import sys; from isac_ros.cli import main; sys.exit(main())")
 
 
-def write_scenario(folder: Path, count: int) -> Path:
+def write_scenario(folder: Path, count: int, duration: float = DURATION) -> Path:
     """A scenario of that many stations, with its traffic."""
     random, rows = np.random.default_rng(1), ["time,id,x,y"]
     for lane, (y, speed) in enumerate(LANES):
-        for number, x in enumerate(np.arange(-200, count * SPACING + 50, HEADWAY)):
+        # Those that start further up the road keep it full to the end.
+        lead = speed * max(duration - DURATION, 0)
+        first, last = -200 - max(lead, 0), count * SPACING + 50 - min(lead, 0)
+        for number, x in enumerate(np.arange(first, last, HEADWAY)):
             start = x + random.uniform(-25, 25)
-            times = np.arange(0, DURATION + 0.3, 0.25)
+            times = np.arange(0, duration + 0.3, 0.25)
             rows += [f"{t},v{lane}.{number:03},{start + speed * t:.3f},{y}" for t in times]
     (folder / "traffic.csv").write_text("\n".join(rows))
     stations = [{"position": [SPACING * number, -22, 6]} for number in range(count)]
-    scenario = {"duration": DURATION, "world": {"file": "traffic.csv"}, "stations": stations}
+    scenario = {"duration": duration, "world": {"file": "traffic.csv"}, "stations": stations}
     (folder / "road.yaml").write_text(json.dumps(scenario))
     return folder / "road.yaml"
 
