@@ -13,7 +13,7 @@ help:
 	@echo "make demo    set up and run the highway scenario"
 	@echo "make test    set up and run the tests"
 	@echo "make lint    set up and run ruff, mypy and the check of imports"
-	@echo "make bench   set up and run the benchmarks, about four minutes"
+	@echo "make bench   set up and run the benchmarks, about ten minutes"
 	@echo "make docs    write docs/reference.md anew"
 	@echo "make setup   create or refresh .venv, with all extras and development tools"
 

@@ -11,10 +11,20 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Table
 
-BENCHMARKS = ("jpda", "imm", "bp", "detector", "loop")
+BENCHMARKS = ("trackers", "jpda", "imm", "bp", "codec", "detector", "loop", "stations")
 
 # Work, peer, and the keys of our figures, of the peer's, and of the ratio.
 COMPARISONS = (
+    *(
+        (
+            f"Tracker {name}, a frame",
+            peer,
+            f"default_{name}",
+            f"peer_{name}",
+            f"speedup_default_{name}",
+        )
+        for name, peer in (("imm", "Stone Soup"), ("joint", "Stone Soup"), ("extended", "Centroid"))
+    ),
     ("JPDA, 6 targets, 20 clutter", "Stone Soup", "scan_6", "stone_soup_6", "speedup_6"),
     ("JPDA, 50 targets, 50 clutter", "Stone Soup", "scan_50", "stone_soup_50", "speedup_50"),
     ("IMM step of a track", "FilterPy", "imm", "filterpy", "speedup_imm"),

@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 Outbox = Mapping[str, Frame]
 """The frames to publish, in order, by topic."""
 
+_NOTHING: Iterator[tuple[str, Frame]] = iter(())
+
 
 class Stage:
     """Turns the input of one frame into its output."""
@@ -82,8 +84,7 @@ class StageRunner:
 
     def push(self, topic: str, frame: Frame) -> Iterator[tuple[str, Frame]]:
         """Take one message, and yield the topic and frame of all that can now be published."""
-        self._queues.push(topic, frame)
-        return self.advance()
+        return self.advance() if self._queues.push(topic, frame) else _NOTHING
 
     def advance(self, flush: bool = False) -> Iterator[tuple[str, Frame]]:
         """Run the steps that are due; with ``flush`` also those that still lack an input."""

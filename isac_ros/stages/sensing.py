@@ -57,8 +57,9 @@ class SensingStage(Stage):
         (vehicles,) = inbox["vehicles"]
         in_air = [self._in_air(topic, inbox) for topic in self._topics]
         beams, management = in_air[0] or self._silence(), self.scenario.network.management
-        access = Access(stamp=inbox.stamp)
-        if management != "oracle":
+        if management == "oracle":
+            access = Access(stamp=inbox.stamp)
+        else:
             access = self._uplink.step(vehicles, in_air, (inbox.get("extents") or [None])[-1])
         outbox: dict[str, Frame] = {"access": access}
         if self._reporter is not None:
@@ -113,7 +114,7 @@ class SensingStage(Stage):
         if inbox[topic]:
             elements = self.scenario.array.columns * self.scenario.array.rows
             self._beams[topic] = clean_beams(inbox[topic][-1], elements, self.dropped)
-        beams = self._beams.setdefault(topic, Beams(valid_at=inbox.stamp))
+        beams = self._beams.get(topic) or self._beams.setdefault(topic, Beams(valid_at=inbox.stamp))
         return beams if inbox.stamp - beams.valid_at <= self._lifetime else None
 
     def _silence(self) -> Beams:

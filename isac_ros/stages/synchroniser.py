@@ -46,32 +46,37 @@ class Synchroniser:
         self._horizon = nanoseconds(max(1.0, 3 * period))
         self._due: deque[tuple[Frame, bool]] = deque()
         self._queues: dict[str, deque[tuple[Frame, int]]] = {p.topic: deque() for p in self._others}
+        self._inputs = [(port, self._queues[port.topic]) for port in self._others]
         self._reached = dict.fromkeys(self._queues, -(2**63))
         self._newest: int | None = None
         self._heard: int | None = None
         self._last: int | None = None
         self._steps = 0
         self._waiting_for = 0
+        self._missing = ""
+        """The input for which the next step was last seen to wait."""
 
-    def push(self, topic: str, frame: Frame) -> None:
-        """Queue one message."""
+    def push(self, topic: str, frame: Frame) -> bool:
+        """Queue one message. Returns whether that may have made a step due."""
         queue: deque[Any]
-        if topic == self._trigger.topic:
+        port = self._ports[topic]
+        if port is self._trigger:
             self._heard = frame.stamp
             behind = -1 if self._newest is None else self._newest - frame.stamp
             if 0 <= behind < self._restart:
                 self._dropped[f"{'late' if behind else 'repeated'}_{topic}"] += 1
-                return
+                return False
             self._newest, queue = frame.stamp, self._due
             queue.append((frame, behind > 0))
         else:
             self._reached[topic], queue = frame.stamp, self._queues[topic]
             queue.append((frame, self._steps))
-            if self._ports[topic].standby:
+            if port.standby:
                 self._stand_in(frame.stamp)
-        if len(queue) > self._ports[topic].depth:
+        if len(queue) > port.depth:
             queue.popleft()
             self._dropped[f"overflow_{topic}"] += 1
+        return port is self._trigger or port.standby or topic == self._missing
 
     def pop(self, flush: bool = False) -> Inbox | None:
         """The next step's input, or None if it is not due yet."""
@@ -81,8 +86,11 @@ class Synchroniser:
         if not (flush or self._is_due(frame.stamp, None if restarted else self._last)):
             return None
         self._due.popleft()
+        self._missing = ""
         self._last, self._steps, self._waiting_for = frame.stamp, self._steps + 1, 0
-        inbox = Inbox({port.topic: self._take(port, frame.stamp) for port in self._others})
+        inbox = Inbox()
+        for port, queue in self._inputs:
+            inbox[port.topic] = self._take(port, queue, frame.stamp) if queue else []
         inbox[self._trigger.topic] = [frame]
         inbox.stamp, inbox.restarted = frame.stamp, restarted
         allowed, sent = self._allowed, frame.published
@@ -100,13 +108,13 @@ class Synchroniser:
     def _is_due(self, stamp: int, last: int | None) -> bool:
         if self._patience is not None and abs(self._due[-1][0].stamp - stamp) >= self._patience:
             return True
-        while self._waiting_for < len(self._others):
-            port = self._others[self._waiting_for]
+        for port in self._others[self._waiting_for :]:
             needed = last if port.previous else stamp
-            if needed and 0 < port.slot < needed and not self._is_prompted(port, stamp):
-                needed -= needed % port.slot
-            if port.awaited and needed is not None and self._reached[port.topic] < needed:
-                return False
+            if needed is not None and self._reached[port.topic] < needed and port.awaited:
+                slow = 0 < port.slot < needed and not self._is_prompted(port, stamp)
+                if not slow or self._reached[port.topic] < needed - needed % port.slot:
+                    self._missing = port.topic
+                    return False
             self._waiting_for += 1
         return True
 
@@ -114,9 +122,11 @@ class Synchroniser:
         fixes: Any = self._queues.get(port.prompted_by, ())
         return any(access.user and access.stamp == stamp for access, _ in fixes)
 
-    def _take(self, port: Port, stamp: int) -> list[Frame]:
+    def _take(self, port: Port, queue: deque[tuple[Frame, int]], stamp: int) -> list[Frame]:
         """Remove what belongs to this step. The rest may belong to a later one, or a later loop."""
-        queue, taken = self._queues[port.topic], []
+        if len(queue) == 1 and queue[0][0].stamp == stamp and not port.previous:
+            return [queue.pop()[0]]
+        taken = []
         for _ in range(len(queue)):
             frame, arrived = entry = queue.popleft()
             if stamp - self._horizon <= frame.stamp <= stamp - port.previous:

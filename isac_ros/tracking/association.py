@@ -81,16 +81,16 @@ class Pda:
     """Gated probabilistic data association."""
 
     def __init__(self, settings: TrackerSettings) -> None:
-        self._gate = float(chdtri(3, 1 - settings.gate_probability))
-        self._log_weight = math.log(settings.detection_probability / settings.clutter_density)
-        self._log_miss = math.log(1 - settings.detection_probability * settings.gate_probability)
+        self.gate = float(chdtri(3, 1 - settings.gate_probability))
+        self.log_weight = math.log(settings.detection_probability / settings.clutter_density)
+        self.log_miss = math.log(1 - settings.detection_probability * settings.gate_probability)
 
     def associate(self, mean: Array, covariance: Array, echoes: Echoes) -> Candidates:
         """See ``Association``."""
-        track, echo, _ = pairs(mean, covariance, echoes, self._gate)
+        track, echo, _ = pairs(mean, covariance, echoes, self.gate)
         values, variances = echoes.values.take(echo, 0), echoes.variances.take(echo, 0)
-        log_weight = self._log_weight + np.log(doppler_blindness(variances))
-        return Candidates(track, values, variances, log_weight, np.full(len(mean), self._log_miss))
+        log_weight = self.log_weight + np.log(doppler_blindness(variances))
+        return Candidates(track, values, variances, log_weight, np.full(len(mean), self.log_miss))
 
 
 class WeightedMean:

@@ -58,7 +58,7 @@ class Belief:
     def combined(self) -> tuple[Array, Array]:
         """The (T, 5) mean and (T, 5, 5) covariance over all modes."""
         into_one = _all_into_one(self.mean.shape[1])
-        mean, covariance, _ = _mix(self.mean, self.covariance, self.probability, into_one)
+        mean, covariance, _ = mix_modes(self.mean, self.covariance, self.probability, into_one)
         return mean[:, 0], covariance[:, 0]
 
 
@@ -69,7 +69,7 @@ class Imm:
         self, models: Sequence[MotionModel], filter_: Filter, mode_duration: float
     ) -> None:
         self.models = models
-        self._filter = filter_
+        self.filter = filter_
         self._mode_duration = mode_duration
         self._transition = lru_cache(maxsize=4)(self.transition)
 
@@ -86,7 +86,7 @@ class Imm:
 
     def predict(self, belief: Belief, dt: float) -> Belief:
         """The belief ``dt`` seconds on, with the predicted mode probabilities."""
-        mean, covariance, probability = _mix(
+        mean, covariance, probability = mix_modes(
             belief.mean, belief.covariance, belief.probability, self._transition(dt)
         )
         for j, model in enumerate(self.models):
@@ -96,16 +96,16 @@ class Imm:
     def update(self, belief: Belief, candidates: Candidates, sensor: Array) -> tuple[Belief, Array]:
         """The posterior, and the (T,) probability that a track's own echo was among them."""
         prior, track = (belief.mean, belief.covariance), candidates.track
-        pairs = _pair_up(*prior, track, candidates.values, candidates.variances)
-        updated = self._filter.update(*pairs, sensor)
-        *posterior, detected = _merge(
+        pairs = pair_up(*prior, track, candidates.values, candidates.variances)
+        updated = self.filter.update(*pairs, sensor)
+        *posterior, detected = merge_candidates(
             *prior, belief.probability, candidates.log_miss, track, candidates.log_weight, *updated
         )
         return Belief(*posterior), detected
 
 
 @kernel("f8[:,:,:], f8[:,:,:,:], f8[:,:], f8[:,:]")
-def _mix(
+def mix_modes(
     mean: Array, covariance: Array, probability: Array, transition: Array
 ) -> tuple[Array, Array, Array]:
     """The moments and probabilities of K modes, into which a (J, K) transition mixes J."""
@@ -122,7 +122,7 @@ def _mix(
 
 
 @kernel("f8[:,:,:], f8[:,:,:,:], i8[:], f8[:,:], f8[:,:]")
-def _pair_up(
+def pair_up(
     mean: Array, covariance: Array, track: Array, values: Array, variances: Array
 ) -> tuple[Array, Array, Array, Array]:
     """The arguments of ``Filter.update``: a row for each of K candidates under each of J modes."""
@@ -143,7 +143,7 @@ def _pair_up(
 
 
 @kernel("f8[:,:,:], f8[:,:,:,:], f8[:,:], f8[:], i8[:], f8[:], f8[:,:], f8[:,:,:], f8[:]")
-def _merge(
+def merge_candidates(
     prior_mean: Array,
     prior_covariance: Array,
     prior_probability: Array,
@@ -156,7 +156,7 @@ def _merge(
 ) -> tuple[Array, Array, Array, Array]:
     """Reduce, for each track and mode, the prior and its updated candidates to one Gaussian.
 
-    The last three arrays have the rows of ``_pair_up``.
+    The last three arrays have the rows of ``pair_up``.
     """
     tracks, modes = prior_probability.shape
     if len(log_miss) != tracks or len(log_weight) != len(track):

@@ -41,7 +41,11 @@ class ConstantVelocity:
 
     def predict(self, mean: Array, covariance: Array, dt: float) -> tuple[Array, Array]:
         """See ``MotionModel``."""
-        return propagate(mean, covariance, dt, False, self._acceleration, TURN_RATE_STD**2)
+        return propagate(mean, covariance, dt, *self.constants(dt))
+
+    def constants(self, dt: float) -> tuple[bool, float, float]:
+        """The last arguments of ``propagate``."""
+        return False, self._acceleration, TURN_RATE_STD**2
 
 
 class CoordinatedTurn:
@@ -53,7 +57,11 @@ class CoordinatedTurn:
 
     def predict(self, mean: Array, covariance: Array, dt: float) -> tuple[Array, Array]:
         """See ``MotionModel``."""
-        return propagate(mean, covariance, dt, True, self._acceleration, self._turn * dt)
+        return propagate(mean, covariance, dt, *self.constants(dt))
+
+    def constants(self, dt: float) -> tuple[bool, float, float]:
+        """The last arguments of ``propagate``."""
+        return True, self._acceleration, self._turn * dt
 
 
 def from_fixes(access: Access) -> tuple[Array, Array]:

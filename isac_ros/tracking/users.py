@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +15,7 @@ from isac_ros.radio.site import Site, depth_and_normal
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.settings.tracker import TrackerSettings, longest_coast
+from isac_ros.tracking import fused
 from isac_ros.tracking.association import ANY_TRACK, NO_TRACK, Association, Echoes
 from isac_ros.tracking.imm import Belief, Imm
 from isac_ros.tracking.measurement import sensor
@@ -69,6 +71,7 @@ class UserTracker:
         self._imm = build_imm(scenario)
         association = plugins.load("tracker.association", settings.association)
         self._association: Association = association(settings)
+        self._parts = fused.built_in_parts(self._imm, self._association, self._period / SECOND)
         self._max_coast = longest_coast(settings.max_coast, scenario.frame_period)
 
     def step(self, detections: Detections, fixes: Sequence[Access]) -> Tracks:
@@ -82,16 +85,29 @@ class UserTracker:
         for access in fixes:
             if access.user:
                 self._admit(access)
-        echoes = self._echoes(detections)
-        candidates = self._association.associate(*self._belief.combined(), echoes)
-        self._belief, detected = self._imm.update(self._belief, candidates, echoes.sensor)
-        mean, covariance = self._belief.combined()
+        mean, covariance, detected = self._update(self._echoes(detections))
         limits = self._site.pose, self._max_coast
         coasting, keep, kept = _prune(mean, covariance, detected, self._detected_at, now, *limits)
         if kept < len(keep):
             self._keep(keep)
+            self._forecast = self._forecast[keep]
             mean, covariance, coasting = mean[keep], covariance[keep], coasting[keep]
         return self._report(mean, covariance, coasting)
+
+    def _update(self, echoes: Echoes) -> tuple[Array, Array, Array]:
+        """Renew belief and forecast. Returns the combined estimate, and who was detected."""
+        old = self._belief
+        if self._parts is None:
+            candidates = self._association.associate(*old.combined(), echoes)
+            self._belief, detected = self._imm.update(old, candidates, echoes.sensor)
+            self._forecast = self._imm.predict(self._belief, self._period / SECOND)
+            return *self._belief.combined(), detected
+        heard = echoes.values, echoes.variances, echoes.owner, echoes.sensor
+        posterior, forecast, mean, covariance, detected = fused.frame(
+            old.mean, old.covariance, old.probability, *heard, self._parts
+        )
+        self._belief, self._forecast = Belief(*posterior), Belief(*forecast)
+        return mean, covariance, detected
 
     def _admit(self, access: Access) -> None:
         count = len(access.user)
@@ -118,25 +134,30 @@ class UserTracker:
 
     def _report(self, mean: Array, covariance: Array, coasting: Array) -> Tracks:
         self._forecast_at = self._stamp + self._period
-        self._forecast = forecast = self._imm.predict(self._belief, self._period / SECOND)
-        count, modes = forecast.probability.shape
+        forecast = self._forecast
+        serving, existence, forecast_track = _constant_columns(*forecast.probability.shape)
         return Tracks(
             stamp=self._stamp,
             id=self._ids,
             user=self._users,
-            serving=np.ones(count, bool),
+            serving=serving,
             state=mean,
             covariance=covariance,
-            existence=np.ones(count),
+            existence=existence,
             coasting=coasting,
             modes=list(self._settings.motion_models),
             mode_probability=self._belief.probability,
             forecast_at=self._forecast_at,
-            forecast_track=np.arange(count, dtype=np.int32).repeat(modes),
+            forecast_track=forecast_track,
             forecast_weight=forecast.probability.ravel(),
             forecast_state=forecast.mean.reshape(-1, 5)[:, :4],
             forecast_covariance=forecast.covariance.reshape(-1, 5, 5)[:, :2, :2],
         )
+
+
+@lru_cache(maxsize=256)
+def _constant_columns(count: int, modes: int) -> tuple[Array, Array, Array]:
+    return np.ones(count, bool), np.ones(count), np.arange(count, dtype=np.int32).repeat(modes)
 
 
 @kernel("f8[:,::1], f8[:,:,::1], f8[::1], i8[::1], i8, f8[::1], f8")

@@ -7,11 +7,12 @@ from filterpy.kalman import IMMEstimator, KalmanFilter
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
-from support import models
+from support import models, scenes
 from support.models import NOISE, SENSOR
 
 from isac_ros.frames import AZIMUTH
 from isac_ros.settings.tracker import TrackerSettings
+from isac_ros.simulation import Simulation
 from isac_ros.tracking.association import Echoes, NearestNeighbour, Pda, WeightedMean, certain
 from isac_ros.tracking.filters import Ekf, IteratedEkf
 from isac_ros.tracking.imm import Belief, Imm
@@ -231,3 +232,27 @@ def test_candidates_that_do_not_fit_together_are_refused(changes, error):
     assert imm.update(belief, good, SENSOR)[1] == pytest.approx([1])
     with pytest.raises(error, match="candidate"):
         imm.update(belief, replace(good, **changes), SENSOR)
+
+
+class OwnPda(Pda):
+    """Being a user's class, it makes the tracker call its parts one by one."""
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"tracker__filter": "ekf", "tracker__motion_models": ["ct"]}]
+)
+def test_the_fused_frame_equals_its_parts_called_one_by_one(changes):
+    def tracks(**more):
+        scenario, made = scenes.scenario(sensing__miss_probability=0.3, **changes, **more), []
+        simulation = Simulation(scenario)
+        simulation.listeners.append(lambda topic, frame: made.extend([frame] * ("tracks" in topic)))
+        for step in range(40):  # The first leaves the coverage, and the others share a beam.
+            cars = {"a": (100 + step, 20, 100, 0), "b": (0, 30, 0, 0), "c": (0, 30.1, 0, 0)}
+            simulation.step(scenes.vehicles(step * 10**7, cars))
+        return made
+
+    fused, apart = tracks(), tracks(tracker__association=f"{__file__}:OwnPda")
+    assert [len(each.id) for each in fused[1::38]] == [3, 2]
+    for one, other in zip(fused, apart, strict=True):
+        for name in ("state", "covariance", "forecast_state", "forecast_weight", "coasting"):
+            np.testing.assert_allclose(getattr(one, name), getattr(other, name), atol=1e-9)
