@@ -12,3 +12,5 @@ stations:
   - {name: rsu2, position: [150, -22, 6], heading_deg: 90, field_of_view_deg: 160, max_range: 120}
 sensing: {scan_period: 0.05}
 handover: {mode: measurements}
+channel: {model: street}
+network: {model: shared}

@@ -16,3 +16,6 @@ stations:
     field_of_view_deg: 160
     max_range: 120
     target_height: 0.8
+channel: {model: street}
+network: {model: shared}
+sensing: {scan_period: 0.05}

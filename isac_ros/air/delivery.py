@@ -36,8 +36,8 @@ class Delivery:
     sent: Array
     lost: Array
     """(U,) blocks."""
-    interference: Array
-    """(U,) from other stations, over the noise, averaged over the frame."""
+    interference_db: Array
+    """(U,) by how much other stations raised the noise, averaged over the slots in dB."""
 
 
 @lru_cache(maxsize=32)
@@ -107,9 +107,12 @@ def _decode(
             sent[u], lost[u] = sent[u] + 1, lost[u] + (not arrives)
             efficiency[u] += arrives * EFFICIENCY[mcs[a]] * duration[slot[a]]
     for u in range(count):
-        for f in range(tones):
-            for s, share in enumerate(duration):
-                interference[u] += foreign[u, f, s] * share / tones
+        for s, share in enumerate(duration):
+            mean = 0.0
+            for f in range(tones):
+                mean += foreign[u, f, s] / tones
+            if mean > 0:
+                interference[u] += 10 * math.log10(1 + mean) * share / duration.sum()
     return sinr, efficiency, sent, lost, interference
 
 

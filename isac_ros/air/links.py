@@ -41,6 +41,11 @@ class Reception:
     shadow_db: Array
     """(U,) lost to obstacles on the way from its server, or without one from the nearest."""
 
+    @property
+    def shadowed(self) -> Array:
+        """(U,) whether that is over 10 dB."""
+        return self.shadow_db > 10
+
 
 def beam_lifetime(frame_period: float) -> int:
     """For how long past their time beams stay in the air when no new ones come, ns."""

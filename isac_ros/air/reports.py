@@ -46,7 +46,7 @@ class Reporter:
         if names:
             snr_db = _measure(users.response, row, beams.transmit, beam[:, None])[:, 0]
             reports.snr_db = snr_db + ERROR_DB * random.standard_normal(len(row))
-            reports.interference_db = 10 * np.log10(1 + delivery.interference[row])
+            reports.interference_db = delivery.interference_db[row]
             reports.blocks_sent, reports.blocks_lost = delivery.sent[row], delivery.lost[row]
         if self._codebook is not None:
             due = np.flatnonzero([self._is_due(name, vehicles.stamp) for name in names])

@@ -15,13 +15,18 @@ from isac_ros.radio.nr import SENSING_ONLY, SYMBOL
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 
-_SNR, _MARGIN, _AVERAGE, _UNHEARD = range(4)
+_SNR, _MARGIN, _AVERAGE, _UNHEARD, _BACKOFF, _DRY = range(6)
 """What is kept of a user: reported SNR over noise and other stations, dB, or NaN before a report;
-the margin that its lost blocks have earned, dB; its average rate; frames without a report."""
-_NEWCOMER = (math.nan, 2.0, 1.0, 0.0)
+the margin that its lost blocks have earned, dB; its average rate; frames without a report;
+a further margin, dB, that grows while whole frames are lost, as there is no second try; and
+frames since a block arrived."""
+_NEWCOMER = (math.nan, 2.0, 1.0, 0.0, 0.0, 1.0)
 _MARGINS, _STEP = (-4.0, 15.0), 0.4
 """dB: the limits of the margin, and what one lost block adds to it."""
-_UNREPORTED_DB = 6.0
+_BACKOFF_STEP, _MOST_BACKOFF = 4.0, 24.0
+_URGENCY, _MOST_DRY = 6.0, 4
+"""Each further frame without data, up to this many, multiplies a user's priority by this."""
+_UNREPORTED_DB = 15.0
 """Taken off the SNR that path loss predicts, until there is a report."""
 _PROBE = 14 * SYMBOL
 """s for which a beam without data is sent, for its echoes."""
@@ -91,7 +96,8 @@ class FairScheduler:
             overlap=products[:count],
             slope=products[count:] * np.sqrt(doubt)[:, None],
             snr=snr * (usable & beams.serving & (table[:, _UNHEARD] == 0)),
-            margin=10 ** (table[:, _MARGIN] / 10),
+            margin=10 ** ((table[:, _MARGIN] + table[:, _BACKOFF]) / 10),
+            urgency=_URGENCY ** np.maximum(table[:, _DRY] - 1, 0),
             average=table[:, _AVERAGE].copy(),
         )
 
@@ -131,3 +137,8 @@ def _adapt(
             user[_SNR] = (measured + user[_SNR]) / 2 if steady else measured
             change = min(_STEP * (lost[row] - target * sent[row]), 3 * _STEP)
             user[_MARGIN] = min(max(user[_MARGIN] + change, _MARGINS[0]), _MARGINS[1])
+            user[_DRY] = min(user[_DRY] + 1, _MOST_DRY) * (lost[row] >= sent[row])
+            if lost[row] < sent[row]:
+                user[_BACKOFF] /= 2
+            elif sent[row]:
+                user[_BACKOFF] = min(user[_BACKOFF] + _BACKOFF_STEP, _MOST_BACKOFF)

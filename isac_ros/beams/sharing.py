@@ -39,13 +39,18 @@ class Candidates(NamedTuple):
     """(B,) at full power, over noise and other stations; zero for a user that gets no data."""
     margin: Annotated[Array, "f8[::1]"]
     """(B,) by which a predicted SINR is divided."""
+    urgency: Annotated[Array, "f8[::1]"]
+    """(B,) a factor on its priority, which fades with each slot that it gets."""
     average: Annotated[Array, "f8[::1]"]
     """(B,) bit/s/Hz so far. It is brought up to date in place."""
 
 
 @inner
-def _rate(sinr: float) -> float:
-    return min(math.log2(1 + sinr / _GAP), EFFICIENCY[-1]) if sinr >= NEEDED_SINR[0] else 0.0
+def _rate(sinr: float, margin: float) -> float:
+    """A margin makes the first MCS unlikely to arrive, but only the SINR can rule it out."""
+    if sinr >= NEEDED_SINR[0] * margin:
+        return min(math.log2(1 + sinr / (_GAP * margin)), float(EFFICIENCY[-1]))
+    return float(EFFICIENCY[0] * sinr / (NEEDED_SINR[0] * margin) * (sinr >= NEEDED_SINR[0]))
 
 
 @inner
@@ -66,7 +71,7 @@ def _choose(users: Candidates, leak: Array, cost: Array, chains: int) -> Array:
             for i in group[: size + 1]:
                 kept = max(1 - lost[i] - cost[i, new], 0.0)
                 sinr = kept / ((size + 1) / snr[i] + leaked[i] + leak[i, new])
-                worth += _rate(sinr / users.margin[i]) / users.average[i]
+                worth += _rate(sinr, users.margin[i]) * users.urgency[i] / users.average[i]
             if worth > best:
                 chosen, best = new, worth
         if chosen < 0:
@@ -145,5 +150,6 @@ def share_out(
             for a, other in enumerate(group):
                 mixes[streams, other] = mix[a, b]
             users.average[user] += forgetting * EFFICIENCY[index]
+            users.urgency[user] = max(math.sqrt(users.urgency[user]), 1.0)
             streams += 1
     return beam[:streams], slot[:streams], mcs[:streams], mixes[:streams]

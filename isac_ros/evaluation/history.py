@@ -132,6 +132,9 @@ class History:
             scene["vehicles"] = [vehicles.id, vehicles.is_user.tolist(), _columns(*boxes)]
             rates = _columns(links.rate[None], links.rate_ideal[None])
             scene["links"] = [links.user, links.station, rates]
+            if seen.antennas is not None and (reception := seen.reception) is not None:
+                places = _columns(seen.antennas[reception.index, :2].T)
+                scene["antennas"] = [places, reception.shadowed.tolist()]
         if seen.fused:
             scene["fused"] = [seen.fused[-1].id.tolist(), _columns(*_ellipses(seen.fused[-1]))]
         self._note("scene", **scene)
@@ -211,6 +214,8 @@ def _station(view: StationView) -> dict[str, Any]:
         values = _columns(*_ellipses(tracks), tracks.mode_probability.T)
         names = [tracks.id.tolist(), tracks.user, tracks.serving.tolist(), tracks.modes]
         content["tracks"] = [*names, values]
+    if (extents := view.last("extents")) and extents.user:
+        content["bodies"] = [extents.user, _columns(extents.body.T, extents.antenna[:, :2].T)]
     if (targets := view.last("targets") or view.last("scene")) and targets.user:
         content["targets"] = [targets.id.tolist(), _columns(*_ellipses(targets))]
     return content

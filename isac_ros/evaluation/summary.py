@@ -21,9 +21,6 @@ from isac_ros.settings.scenario import Scenario
 
 FORMAT_VERSION = 1
 
-SHADOW_DB = 10.0
-"""A user that loses more to obstacles is in a shadow."""
-
 _AFTER_A_SHADOW = nanoseconds(0.5)
 _BINS_PER_E = 200
 
@@ -99,7 +96,7 @@ class Summary:
         if self._delivered is not None:
             self._delivered.add(seen)
         if self._has_shadows and (reception := seen.reception) is not None:
-            for row in np.flatnonzero(reception.shadow_db > SHADOW_DB).tolist():
+            for row in np.flatnonzero(reception.shadowed).tolist():
                 self._shadowed_at[reception.user[row]] = seen.stamp
                 self._counts["shadowed"] += 1
         if seen.vehicles is not None and seen.links is not None:

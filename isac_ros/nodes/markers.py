@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from isac_ros.air.bodies import Bodies
 from isac_ros.bags.topics import ROADS
 from isac_ros.evaluation.observation import Observation, StationView
-from isac_ros.frames import Array, Vehicles
+from isac_ros.frames import Array, Extents, Vehicles
 from isac_ros.nodes.runtime.base import LATCHED
 from isac_ros.nodes.runtime.convert import set_time
 from isac_ros.radio.site import Site
+from isac_ros.settings.channel import BuildingSettings
 from isac_ros.settings.scenario import Scenario
 from isac_ros.topology.names import Names
 from isac_ros.tracking.measurement import locate, sensor
@@ -31,6 +34,10 @@ _COLOURS = {
     "beams": (1.0, 0.6, 0.1, 0.7),
     "detections": (0.9, 0.2, 0.2, 1.0),
     "tracks": (0.2, 0.9, 0.4, 1.0),
+    "bodies": (0.5, 0.9, 0.7, 0.3),
+    "antennas": (0.1, 0.8, 0.9, 1.0),
+    "shadows": (0.6, 0.5, 1.0, 0.6),
+    "buildings": (0.5, 0.45, 0.4, 0.9),
 }
 _CIRCLE = np.exp(2j * math.pi * np.arange(1, 25).repeat(2) / 24)
 
@@ -41,6 +48,8 @@ class Markers:
     def __init__(self, node: Node, scenario: Scenario, names: Names) -> None:
         self._sites = [Site(station) for station in scenario.stations]
         self._publisher = node.create_publisher(MarkerArray, "markers", 2)
+        self._buildings = _buildings(scenario.buildings)
+        self._bodies = Bodies(scenario) if scenario.has_bodies else None
         self._drawn_at = 0.0
         self._map_frame = names.map_frame
         _publish_transforms(node, self._sites, names)
@@ -51,14 +60,27 @@ class Markers:
             return
         self._drawn_at = time.monotonic()
         if self._publisher.get_subscription_count() and seen.may_be_drawn():
-            self._publisher.publish(draw(seen, self._sites, self._map_frame))
+            if self._bodies is not None and (vehicles := seen.vehicles) is not None:
+                middle = vehicles.position.copy()
+                middle[:, 2] = self._bodies.ground(vehicles) + vehicles.size[:, 2] / 2
+                seen = replace(seen, vehicles=replace(vehicles, position=middle))
+            self._publisher.publish(draw(seen, self._sites, self._map_frame, self._buildings))
 
 
-def draw(seen: Observation, sites: list[Site], map_frame: str = "map") -> MarkerArray:
+def draw(
+    seen: Observation, sites: list[Site], map_frame: str = "map", fixed: Sequence[Marker] = ()
+) -> MarkerArray:
     """The whole picture of one frame; it replaces the one before."""
-    markers = [Marker(action=Marker.DELETEALL)]
+    markers = [Marker(action=Marker.DELETEALL), *fixed]
     if seen.vehicles is not None:
         markers += _vehicles(seen.vehicles)
+    if seen.antennas is not None and (reception := seen.reception) is not None and reception.user:
+        antennas = seen.antennas[reception.index]
+        markers.append(_marker("antennas", Marker.SPHERE_LIST, 0.4, antennas))
+        if reception.shadowed.any():
+            markers.append(
+                _marker("shadows", Marker.SPHERE_LIST, 2.5, antennas[reception.shadowed])
+            )
     for site in sites:
         markers += _station(site, seen.stations[site.name])
     for number, marker in enumerate(markers):
@@ -98,6 +120,28 @@ def _vehicles(vehicles: Vehicles) -> Iterator[Marker]:
         yield box
 
 
+def _buildings(buildings: Sequence[BuildingSettings]) -> list[Marker]:
+    """The edges of their walls."""
+    ends = []
+    for each in buildings:
+        low, high = (
+            [(*xy, z) for xy in each.outline] for z in (each.base, each.base + each.height)
+        )
+        for i in range(len(low)):
+            ends += [low[i - 1], low[i], low[i], high[i], high[i], high[i - 1]]
+    return [_marker("buildings", Marker.LINE_LIST, 0.2, ends)] if ends else []
+
+
+def _bodies(extents: Extents, ground: float) -> Iterator[Marker]:
+    """Each estimated body, as high as its antenna; and the antennas."""
+    for (x, y, yaw, length, width), antenna in zip(extents.body, extents.antenna, strict=True):
+        height = max(antenna[2] - ground, 0.5)
+        box = _marker("bodies", Marker.CUBE, (length, width, height))
+        _place(box.pose.position, box.pose.orientation, np.array((x, y, ground + height / 2)), yaw)
+        yield box
+    yield _marker("bodies", Marker.SPHERE_LIST, 0.5, extents.antenna)
+
+
 def _station(site: Site, view: StationView) -> Iterator[Marker]:
     def lifted(points: Array) -> Array:
         return np.column_stack((points, np.full(len(points), site.target_height)))
@@ -117,6 +161,8 @@ def _station(site: Site, view: StationView) -> Iterator[Marker]:
     if (tracks := view.last("tracks")) and tracks.user:
         yield _marker("tracks", Marker.SPHERE_LIST, 0.8, lifted(tracks.state[:, :2]))
         yield _marker("tracks", Marker.LINE_LIST, 0.08, lifted(_ellipses(tracks)))
+    if (extents := view.last("extents")) and extents.user:
+        yield from _bodies(extents, site.target_height)
 
 
 def _ellipses(tracks: Any) -> Array:

@@ -43,9 +43,9 @@ class NrSettings(Settings):
 
     report_period: Positive = 0.01
     """Time between a user's reports on a sweep of CSI-RS beams, s; at least a frame."""
-    sweep: int = Field(default=16, ge=4, le=4096)
+    sweep: int = Field(default=8, ge=4, le=4096)
     """Beams in that sweep, around the one that serves the user."""
-    oversampling: int = Field(default=2, ge=1, le=16)
+    oversampling: int = Field(default=4, ge=1, le=16)
     """Beams of the DFT codebook in the distance from a beam's peak to its first null."""
     columns: int = Field(default=0, ge=0, le=4096)
     """Elements of a row that the codebook uses, for wider beams; 0 for all."""
@@ -57,5 +57,5 @@ class NrSettings(Settings):
     """Event A3: by how much a neighbour's synchronisation blocks must be stronger."""
     time_to_trigger: NonNegative = 0.04
     """Event A3: for how long they must be so, s."""
-    interruption: NonNegative = 0.03
-    """Time without a link that a handover costs, s."""
+    interruption: NonNegative = 0.06
+    """Time without a link that a handover costs, s. With lower-layer mobility it is about 0.025."""

@@ -15,8 +15,8 @@ CLASSES = ("car", "van", "truck", "bus", "motorcycle", "bicycle", "pedestrian", 
 class SumoSettings(Settings):
     """The traffic that SUMO simulates."""
 
-    network: Literal["highway", "intersection"] = "highway"
-    """One of the shipped networks, with its traffic."""
+    network: Literal["highway", "freight", "intersection"] = "highway"
+    """One of the shipped networks, with its traffic. `freight` is the highway with more lorries."""
     config: FilePath = ""
     """Your own .sumocfg file, which then replaces the shipped network."""
     outputs: bool = False

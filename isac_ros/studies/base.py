@@ -39,6 +39,8 @@ class Study:
     """The paper's figures, by scheme and metric."""
     source: str = ""
     """That paper, by author and title."""
+    ratios: Sequence[tuple[str, str, str]] = ()
+    """A metric, a scheme and a baseline, whose ratio is to be given with its interval."""
     trials: int = 100
     """Unless the user says otherwise."""
     batch: int = 1

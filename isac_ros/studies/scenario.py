@@ -8,6 +8,13 @@ from isac_ros.scenario import Scenario, override
 from isac_ros.simulation import simulate
 from isac_ros.studies.base import Study, Trial
 
+NETWORK_METRICS = {
+    "spectral_efficiency": "delivered by a station, bit/s/Hz",
+    "throughput_p5": "a user's throughput over 100 ms, 5th percentile, Mbit/s",
+    "overhead": "share of air time spent on finding and keeping beams",
+    "interrupted": "share of user time in pauses of over 50 ms",
+}
+
 
 def refuse_carla(scenario: Scenario) -> None:
     """Raise InputError if trials would share a CARLA server, or the files that SUMO writes."""
@@ -33,6 +40,8 @@ class ScenarioStudy(Study):
             "position_rmse": "error of user tracks, m",
             "reaccesses": "further uplink accesses",
         }
+        if scenario.shares_air:
+            self.metrics = {**self.metrics, **NETWORK_METRICS}
         if len(scenario.stations) > 1:
             self.metrics = {
                 **self.metrics,

@@ -29,7 +29,7 @@ from isac_ros.world.sumo_outputs import divert_outputs, refuse_saving
 from isac_ros.world.xmlfile import read_options
 
 _SAMPLE = 0.2
-_WARM_UP = {"highway": 60.0, "intersection": 90.0}
+_WARM_UP = {"highway": 60.0, "freight": 60.0, "intersection": 90.0}
 _TELEPORT_SPEED = 120.0
 _PARKING_JUMP = 1.0
 """m between two samples. SUMO parks a vehicle only once it stands, so no drive is as long."""

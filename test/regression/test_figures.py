@@ -18,22 +18,30 @@ from isac_ros.studies.running.plan import BUILT_IN, find_study
 FIGURES = Path(__file__).with_name("figures.json")
 OF_THE_MACHINE = ("latency_p50", "latency_p99", "realtime_factor", "dropped")
 
+IDEAL = "channel.model=ideal network.model=isolated"
+
 SCENARIOS = {
-    "highway": "highway duration=2",
-    "highway, slow frames": "highway duration=8 frame_period=0.5",
-    "highway, identity": "highway duration=1 tracker.algorithm=identity",
-    "highway, all around": "highway duration=1 stations.0.field_of_view_deg=360 array.rows=2",
-    "intersection": "intersection duration=2",
-    "town04": "town04 duration=1 world.source=sumo",
-    "corridor": "corridor duration=2",
-    "corridor, every frame": "corridor duration=2 sensing.scan_period=0",
-    "corridor, lossy": "corridor duration=2 handover.loss=0.2 handover.delay=0.05",
-    "corridor, centralized": "corridor duration=1 handover.mode=centralized",
+    "street": "highway duration=1",
+    "street, five points": "highway duration=0.5 channel.reflectors=3gpp",
+    "street, corridor": "corridor duration=0.5",
+    "street, both sides": "both_sides duration=1",
+    "highway": f"highway duration=2 {IDEAL} sensing.scan_period=0",
+    "highway, slow frames": f"highway duration=8 frame_period=0.5 {IDEAL} sensing.scan_period=0",
+    "highway, identity": f"highway duration=1 tracker.algorithm=identity {IDEAL} sensing.scan_period=0",
+    "highway, all around": f"highway duration=1 stations.0.field_of_view_deg=360 array.rows=2 {IDEAL} sensing.scan_period=0",
+    "intersection": f"intersection duration=2 {IDEAL} sensing.scan_period=0",
+    "town04": f"town04 duration=1 world.source=sumo {IDEAL} sensing.scan_period=0",
+    "corridor": f"corridor duration=2 {IDEAL}",
+    "corridor, every frame": f"corridor duration=2 sensing.scan_period=0 {IDEAL}",
+    "corridor, lossy": f"corridor duration=2 handover.loss=0.2 handover.delay=0.05 {IDEAL}",
+    "corridor, centralized": f"corridor duration=1 handover.mode=centralized {IDEAL}",
     "six_vehicles": "six_vehicles duration=2",
     "sdr_lab": "sdr_lab duration=0.5",
     "platoon": "platoon duration=2",
 }
 STUDIES = {
+    "nr": {"duration": 0.5, "columns": [], "paces": [], "shares": []},
+    "blockage": {"duration": 0.5},
     "beams": {"duration": 9},
     "illumination": {"duration": 1.5},
     "identity": {},

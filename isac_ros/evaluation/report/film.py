@@ -45,7 +45,9 @@ class _Reel:
 class Film:
     """Collects the lines ``roads``, ``scene`` and ``map``."""
 
-    def __init__(self, stations: Sequence[StationSettings]) -> None:
+    def __init__(self, stations: Sequence[StationSettings], outlines: Sequence[Any] = ()) -> None:
+        """``outlines`` are those of the buildings."""
+        self._buildings = list(outlines)
         self._sites = [Site(station) for station in stations]
         self._roads: list[list[int]] = []
         self._scenes = _Reel(MAX_BYTES * _COMPRESSION)
@@ -78,7 +80,8 @@ class Film:
             }
             for site in self._sites
         ]
-        head = json.dumps({"stations": stations, "roads": self._roads, "handovers": handovers})
+        fixed = {"stations": stations, "roads": self._roads, "buildings": self._buildings}
+        head = json.dumps({**fixed, "handovers": handovers})
         reels = (self._scenes, *self._maps.values())
         while True:
             maps = ",".join(f"[{','.join(reel.items)}]" for reel in self._maps.values())

@@ -4,6 +4,7 @@ const STATION_COLOURS = ["#fbbf24", "#38bdf8", "#f472b6", "#a3e635", "#c4b5fd", 
 const LAYERS = {
   road: "#3b4a63", coverage: "#64748b", vehicles: "#e2e8f0", beams: "#fbbf24",
   detections: "#fb7185", tracks: "#34d399", targets: "#60a5fa", handovers: "#e879f9",
+  buildings: "#78716c", shadows: "#a78bfa", antennas: "#22d3ee", bodies: "#86efac",
 };
 const LANE_WIDTH = 3.4;
 const HANDOVER_SECONDS = 1;
@@ -17,7 +18,7 @@ function ellipseAt([x, y, xx, xy, yy], i) {
 // A scene as lists of objects in SI units. The film holds columns of whole numbers.
 function unpack(scene) {
   const result = { t: scene.t, vehicles: [], links: [], beams: [], echoes: [], tracks: [],
-                   targets: [] };
+                   targets: [], antennas: [], bodies: [] };
   [...scene.stations.map((each) => each.targets), scene.fused].forEach((targets, owner) => {
     targets?.[0].forEach((id, i) => {
       result.targets.push({ key: `${owner}/${id}`, ...ellipseAt(targets[1], i) });
@@ -32,8 +33,17 @@ function unpack(scene) {
     const [users, stations, [rate, ideal]] = scene.links;
     result.links = users.map((user, i) => (
       { user, station: stations[i], rate: rate[i] / 1e3, ideal: ideal[i] / 1e3 }));
+    scene.antennas?.[1].forEach((shadowed, i) => {
+      const [x, y] = scene.antennas[0].map((column) => column[i] / 1e3);
+      result.antennas.push({ key: users[i], x, y, shadowed, station: stations[i] });
+    });
   }
-  scene.stations.forEach(({ beams, echoes, tracks }, station) => {
+  scene.stations.forEach(({ beams, echoes, tracks, bodies }, station) => {
+    bodies?.[0].forEach((user, i) => {
+      const [x, y, yaw, length, width, u, v] = bodies[1].map((column) => column[i] / 1e3);
+      result.bodies.push({ key: `${station}/${user}`, x, y, yaw, length, width,
+                           antenna: [u - x, v - y] });
+    });
     beams?.[0].forEach((user, i) => {
       const [x, y] = beams[2].map((column) => column[i]);
       const beam = { key: `${station}/${user}`, station, user, serving: beams[1][i] };
@@ -55,7 +65,7 @@ function unpack(scene) {
 
 // Between two scenes, what is in both moves in a straight line, and the echoes fade.
 function blend(scene, next, share) {
-  for (const kind of ["vehicles", "beams", "tracks", "targets"]) {
+  for (const kind of ["vehicles", "beams", "tracks", "targets", "antennas", "bodies"]) {
     const later = new Map(next[kind].map((item) => [item.key, item]));
     for (const item of scene[kind]) {
       const other = later.get(item.key) ?? item;
@@ -89,8 +99,8 @@ class Picture {
     pen.lineJoin = "round";
     if (!view) return;
     this.view = view;
-    for (const layer of ["road", "coverage", "vehicles", "beams", "targets", "tracks",
-                         "detections", "handovers"]) {
+    for (const layer of ["road", "coverage", "buildings", "vehicles", "beams", "shadows", "targets",
+                         "tracks", "bodies", "detections", "antennas", "handovers"]) {
       pen.save();
       if (shown.has(layer)) this[layer](scene, chosen);
       pen.restore();
@@ -134,6 +144,49 @@ class Picture {
     });
   }
 
+  buildings() {
+    for (const outline of this.film.buildings) {
+      this.pen.beginPath();
+      this.path([...outline, outline[0]]);
+      this.paint("fill", LAYERS.buildings, 0.6);
+      this.paint("stroke", LAYERS.buildings);
+    }
+  }
+
+  // The way from its station to each antenna that loses over 10 dB to an obstacle.
+  shadows(scene) {
+    for (const antenna of scene.antennas.filter((each) => each.shadowed)) {
+      const station = this.film.stations.find((each) => each.name === antenna.station);
+      this.pen.beginPath();
+      if (station) this.path([station.position, [antenna.x, antenna.y]]);
+      this.paint("stroke", LAYERS.shadows, 0.9, 2);
+      this.circle(antenna, Math.max(1.2 * this.view.scale, 6));
+      this.paint("fill", LAYERS.shadows, 0.35);
+    }
+  }
+
+  antennas(scene) {
+    for (const antenna of scene.antennas) {
+      this.circle(antenna, this.view.scale > 15 ? 3.5 : 1.3);
+      this.paint("fill", LAYERS.antennas);
+    }
+  }
+
+  // What a station believes: an outline, and from close by a ring where it takes the antenna to be.
+  bodies(scene) {
+    for (const { x, y, yaw, length, width, antenna } of scene.bodies) {
+      const corner = (along, across) => [
+        x + (along * length * Math.cos(yaw) - across * width * Math.sin(yaw)) / 2,
+        y + (along * length * Math.sin(yaw) + across * width * Math.cos(yaw)) / 2];
+      this.pen.beginPath();
+      this.path([corner(1, 1), corner(-1, 1), corner(-1, -1), corner(1, -1), corner(1, 1)]);
+      this.paint("stroke", LAYERS.bodies, 0.8);
+      if (this.view.scale <= 15) continue;
+      this.circle({ x: x + antenna[0], y: y + antenna[1] }, 6);
+      this.paint("stroke", LAYERS.bodies, 1, 1.5);
+    }
+  }
+
   vehicles(scene, chosen) {
     const { pen, view } = this;
     for (const vehicle of scene.vehicles) {
@@ -149,7 +202,7 @@ class Picture {
       this.paint("fill", colour, view.scale > 15 ? 0.15 : 0.85);
       this.paint("stroke", colour, 0.8);
       pen.restore();
-      if (view.scale > 15) {
+      if (view.scale > 15 && !scene.antennas.length) {
         this.circle(vehicle, 1.5);
         this.paint("fill", "#fff");
       }

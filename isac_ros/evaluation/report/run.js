@@ -157,9 +157,15 @@ class Player {
   addLayers() {
     const { film } = this;
     const names = { tracks: "users' tracks, 3σ", targets: "scan tracks, 3σ",
+                    bodies: "estimated bodies",
                     road: film.roadsAreTraces ? "paths driven" : "road" };
     const scans = film.scenes.some((scene) => scene.fused || scene.stations.some((s) => s.targets));
-    const absent = { targets: !scans, handovers: !film.handovers.length };
+    const points = !film.scenes.some((scene) => scene.antennas);
+    const absent = {
+      targets: !scans, handovers: !film.handovers.length, buildings: !film.buildings.length,
+      antennas: points, shadows: points,
+      bodies: !film.scenes.some((scene) => scene.stations.some((each) => each.bodies)),
+    };
     for (const [layer, colour] of Object.entries(LAYERS)) {
       if (absent[layer]) continue;
       const label = element("label", byId("layers"));

@@ -20,6 +20,8 @@ from isac_ros.settings.radio import StationSettings
 _MAX_EVENTS = 2000
 _TILES = {
     "rate_fraction": ("of the ideal rate", "{:.2%}", 1, ""),
+    "spectral_efficiency": ("delivered by a station", "{:.1f}", 1, "bit/s/Hz"),
+    "throughput_mean": ("throughput of a user", "{:.0f}", 1, "Mbit/s"),
     "rate_mean": ("mean rate of a user", "{:.2f}", 1, "bit/s/Hz"),
     "within_3db": ("within 3 dB of ideal", "{:.1%}", 1, ""),
     "outage": ("outage", "{:.2%}", 1, ""),
@@ -62,7 +64,8 @@ def _compose(lines: Iterable[dict[str, Any]], warnings: list[str]) -> tuple[str,
         StationSettings(**{key: value for key, value in each.items() if key in known})
         for each in scenario["stations"]
     ]
-    film, curves = Film(stations), Curves()
+    outlines = [each["outline"] for each in scenario.get("buildings", ())]
+    film, curves = Film(stations, outlines), Curves()
     events: list[dict[str, Any]] = []
     last: dict[str, Any] = {"figures": {}}
     for line in lines:
@@ -120,6 +123,7 @@ def _notes(scenario: Mapping[str, Any], figures: Mapping[str, Any], duration: fl
 
 def _tiles(figures: Mapping[str, Any], stations: int) -> str:
     needless = {"handovers": stations == 1, "accesses": "users" in figures and stations > 1}
+    needless |= dict.fromkeys(("rate_mean", "outage"), "throughput_mean" in figures)
     tiles = (
         f'<div class="card tile"><b>{escape(form.format(figures[key] * factor))}</b>'
         f" <i>{unit}</i><p>{caption}</p></div>"

@@ -18,6 +18,8 @@ from isac_ros.settings.base import Settings
 from isac_ros.studies.base import Study
 
 BUILT_IN = (
+    "nr",
+    "blockage",
     "beams",
     "illumination",
     "identity",

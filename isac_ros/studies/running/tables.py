@@ -32,6 +32,14 @@ def interval(values: Sequence[float]) -> tuple[float, float | None]:
     return mean, float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / math.sqrt(count))
 
 
+def ratio_interval(values: Sequence[float], base: Sequence[float]) -> tuple[float, float | None]:
+    """Likewise for the ratio of the means of paired values, by the delta method."""
+    scale = math.fsum(base) / len(base)
+    ratio = math.fsum(values) / len(values) / scale
+    residuals = [(one - ratio * other) / scale for one, other in zip(values, base, strict=True)]
+    return ratio, interval(residuals)[1]
+
+
 @dataclass
 class Outcome:
     """All that a study was asked, and all that it found."""
@@ -53,6 +61,22 @@ class Outcome:
                 if values := [each.metrics[metric] for each in trials if metric in each.metrics]:
                     figures[label][metric], figures[label][f"{metric}_ci95"] = interval(values)
         return figures
+
+    @cached_property
+    def ratios(self) -> dict[str, dict[str, float | None]]:
+        """For ``SCHEME / BASELINE`` at each point of the sweep, the same of the study's ratios."""
+        found: dict[str, dict[str, float | None]] = {}
+        for metric, scheme, baseline in self.study.ratios:
+            for case in (case for case in self.cases if case.scheme == scheme):
+                other = replace(case, scheme=baseline).label
+                both = zip(self.trials[case.label], self.trials.get(other, ()), strict=False)
+                pairs = [(a.metrics.get(metric), b.metrics.get(metric)) for a, b in both]
+                values = [(a, b) for a, b in pairs if a is not None and b is not None]
+                if sum(b for _, b in values) > 0:
+                    ratio, half = ratio_interval(*zip(*values, strict=True))
+                    figures = found.setdefault(f"{case.label} / {other}", {})
+                    figures[metric], figures[f"{metric}_ci95"] = ratio, half
+        return found
 
     @property
     def title(self) -> str:
@@ -79,6 +103,7 @@ class Outcome:
                 rows.append(
                     ["  published", *(f"{paper[m]:.4g}" if m in paper else "" for m in metrics)]
                 )
+        rows += [[name, *(_cell(each, m) for m in metrics)] for name, each in self.ratios.items()]
         return ["scheme", *metrics], rows
 
     def write(self, directory: Path) -> None:
@@ -89,6 +114,7 @@ class Outcome:
             "seed": self.seed,
             "trials": len(self.seeds),
             "schemes": self.figures,
+            "ratios": self.ratios,
             "published": {name: dict(paper) for name, paper in self.study.published.items()},
             "sweep": {c.label: {"scheme": c.scheme, **c.point} for c in self.cases if c.point},
             "settings": self.base.model_dump(mode="json"),
