@@ -46,6 +46,7 @@ def read_scenario(
     """``load_scenario``, telling where it put stations. With nobody to tell, it opens no world."""
     if str(source).lstrip().startswith("{"):
         origin, text, folder = "scenario", str(source), Path.cwd()
+        text = re.sub(r'^(\s*\{\s*"\w+")\n:', r"\1:", text)  # As a node's parameter has it.
     else:
         path = _find(str(source))
         origin, text, folder = str(path), read_text(path, max_bytes=MAX_BYTES), path.parent

@@ -6,7 +6,8 @@ import pytest
 import yaml
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import SetParameters
-from rclpy.parameter import Parameter
+from rclpy.parameter import Parameter, parameter_dict_from_yaml_file
+from rclpy.serialization import deserialize_message, serialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import PointCloud2
 from support import bags
@@ -121,18 +122,21 @@ def test_a_misspelling_inside_our_sections_is_still_refused(nodes, tmp_path):
         nodes.start(highway(tmp_path), only=["world"], **{"radio.power_db": 3})
 
 
-@pytest.mark.parametrize("executable", ["world", "tracker"])
+@pytest.mark.parametrize("executable", ["world", "sensing"])
 def test_a_dump_of_the_parameters_loads_back(nodes, tmp_path, executable):
     node = nodes.start(highway(tmp_path, "seed=7"), only=[executable])[executable]
     values = {name: each.value for name, each in node.get_parameters_by_prefix("").items()}
     values = json.loads(json.dumps(values, default=list))
     assert None in values.values()
-    for name, value in values.items():  # As `ros2 param load` sends them.
-        given = Parameter(name, value="None" if value is None else value)
-        assert node.set_parameters_atomically([given]).successful, name
-    assert not node.set_parameters_atomically([Parameter("frame_period", value=1.0)]).successful
     dump, scenario = tmp_path / "dump.yaml", node.scenario
     dump.write_text(yaml.dump({node.get_fully_qualified_name(): {"ros__parameters": values}}))
+    assert load_scenario(values["scenario"]) == scenario
+    for name, message in parameter_dict_from_yaml_file(dump).items():  # As `ros2 param load` does.
+        given = Parameter.from_parameter_msg(
+            deserialize_message(serialize_message(message), type(message))
+        )
+        assert node.set_parameters_atomically([given]).successful, name
+    assert not node.set_parameters_atomically([Parameter("frame_period", value=1.0)]).successful
     nodes.close()
     nodes.start(load_scenario("platoon"), only=[executable], words=["--params-file", dump])
     assert nodes[executable].scenario == scenario

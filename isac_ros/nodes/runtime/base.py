@@ -145,9 +145,9 @@ class GraphNode(Node):
             if not self.has_parameter(given.name):
                 return True
             value = plain(self.get_parameter(given.name).value)
-            return (
-                given.value not in (None, *UNSET) if value is None else plain(given.value) != value
-            )
+            if value is None:
+                return given.value not in (None, *UNSET)
+            return plain(given.value) not in (value, str(value))  # YAML takes 1e-05 for text.
 
         return super().set_parameters_atomically(list(filter(is_new, parameter_list)))
 

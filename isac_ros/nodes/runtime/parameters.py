@@ -5,6 +5,8 @@
 """
 
 import array
+import json
+import re
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from typing import Any
@@ -56,7 +58,7 @@ class Parameters:
 
     def declare(self, tunable: Collection[str]) -> None:
         """Declare the settings that the node uses or was given. All but these are read-only."""
-        declared = [("scenario", self._source, _SCENARIO), *self._settings(tunable)]
+        declared = [("scenario", _not_yaml(self._source), _SCENARIO), *self._settings(tunable)]
         self._node.declare_parameters(
             "",
             [
@@ -131,6 +133,18 @@ def describe_foreign(names: Collection[str]) -> str:
         close = get_close_matches(name, known, 1, 0.85)
         texts.append(f"'{name}'" + (f" (did you mean '{close[0]}'?)" if close else ""))
     return f"ignoring parameters that are no settings of isac_ros: {', '.join(texts)}"
+
+
+def _not_yaml(source: str) -> str:
+    """The same JSON, with a line break that YAML forbids. Any other text stays as it is.
+
+    ``ros2 param load`` reads each string as YAML if it can, and fails on one that gives a mapping.
+    """
+    try:
+        json.loads(source)
+    except ValueError:
+        return source
+    return re.sub(r'^(\s*\{\s*"\w+")\s*:', "\\1\n:", source)
 
 
 def _names() -> dict[str, str]:
