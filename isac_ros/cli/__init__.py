@@ -1,17 +1,15 @@
 """The ``isac`` command. A subcommand is the module of its name, with configure() and run()."""
 
 import argparse
-import errno
 import importlib
 import logging
 import os
-import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
 
-from isac_ros.errors import InputError, RunError
+from isac_ros.errors import InputError, RunError, fault_of_the_machine
 
 COMMANDS = {
     "run": "run a scenario as ROS 2 nodes",
@@ -22,11 +20,6 @@ COMMANDS = {
     "study": "compare schemes over many trials",
     "layout": "rank the shapes of an array for tracking by beacons",
 }
-_NO_MEMORY = re.compile(
-    r"failed to map segment|cannot allocate memory|out of memory|bad_alloc|can't start new thread",
-    re.I,
-)
-"""How loaders and compiled libraries say it."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         cause, status = "interrupted", 1
     except (Exception, SystemExit) as error:  # Rich exits by itself at a closed pipe.
-        cause, status = _fault_of_the_machine(error), 1
+        cause, status = fault_of_the_machine(error), 1
         if not cause:
             raise
     with suppress(OSError):
@@ -61,19 +54,6 @@ def _run(words: list[str]) -> int:
     command.configure(parser)
     logging.basicConfig(format="isac: %(message)s")
     return int(command.run(parser.parse_intermixed_args(words[1:])))
-
-
-def _fault_of_the_machine(error: BaseException | None) -> str:
-    """One line for a closed pipe, a full disk or too little memory; empty for any other error."""
-    for _ in range(10):
-        if isinstance(error, BrokenPipeError):
-            return "the output was closed before the end"
-        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-            return f"cannot write {error.filename or 'the output'}: {error.strerror}"
-        if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
-            return "out of memory; allow more, or use a smaller file, array or number of stations"
-        error = error and (error.__cause__ or error.__context__)
-    return ""
 
 
 def _let_go_of_broken_streams() -> None:

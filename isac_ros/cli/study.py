@@ -78,6 +78,7 @@ def run(args: argparse.Namespace) -> int:
                 f"To go on, give the same command with --out {directory}"
             ) from error
     outcome = Outcome(name, study, base, seed, seeds, cases, trials)
+    outcome.write(directory)  # First, since the output may be a pipe that closes.
     header, rows = outcome.table()
     table = Table(*header, title=Text(outcome.title))
     for column in table.columns:
@@ -86,7 +87,6 @@ def run(args: argparse.Namespace) -> int:
         table.add_row(*map(Text, row))
     console.print(table)
     print(*outcome.notes, sep="\n")
-    outcome.write(directory)
     print(f"Results: {directory / 'results.json'}\nReport: {directory / 'report.html'}")
     return 0
 

@@ -9,7 +9,7 @@ import sys
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from isac_ros.errors import InputError, RunError
+from isac_ros.errors import InputError, RunError, fault_of_the_machine
 from isac_ros.nodes.runtime.process import Process
 from isac_ros.nodes.transport import allow_large_messages, allow_many_beams
 
@@ -75,6 +75,11 @@ def main(executable: str) -> int:
     except (InputError, RunError) as error:
         print(f"{speaker}: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except (Exception, SystemExit) as error:
+        if not (cause := fault_of_the_machine(error)):
+            raise
+        print(f"{speaker}: {cause}", file=sys.stderr)
+        return 1
 
 
 def make_node(executable: str, process: Process) -> Any:
