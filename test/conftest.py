@@ -6,7 +6,7 @@ os.environ.pop("ROS_DOMAIN_ID", None)
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import processes
+from support import kernels, processes
 
 settings.register_profile(
     "seeded",
@@ -17,6 +17,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    if getattr(session.config.option, "numprocesses", None):  # Unset in the workers themselves.
+        kernels.compile_on_two_cores()
 
 
 @pytest.fixture(autouse=True)

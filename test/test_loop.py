@@ -11,7 +11,6 @@ from support.expectations import assert_good_links
 from isac_ros.beams.predictive import PredictiveBeamformer
 from isac_ros.cli import main
 from isac_ros.frames import nanoseconds
-from isac_ros.scenario import load_scenario
 from isac_ros.simulation import Simulation, simulate
 
 
@@ -38,8 +37,8 @@ def passing(time):
 
 
 @pytest.mark.parametrize("name", ["highway", "intersection"])
-def test_shipped_scenarios_keep_their_links(name):
-    figures = simulate(load_scenario(name, ["duration=8", "seed=5"]))
+def test_shipped_roads_keep_their_links_on_the_ideal_channel(name):
+    figures = simulate(scenes.ideal(name, ["duration=8", "seed=5"]))
     assert_good_links(figures)
     assert figures["position_rmse"] < 0.1
     assert name != "highway" or figures["users_in_view"] >= 15

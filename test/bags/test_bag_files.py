@@ -17,7 +17,7 @@ from mcap_ros2.decoder import DecoderFactory
 from rosbags.rosbag2 import CompressionFormat, CompressionMode
 from support.bags import assert_same_frames, read_frames, rewrite
 from support.processes import ISAC
-from support.scenes import scenario
+from support.scenes import IDEAL_HIGHWAY, ideal, scenario
 
 from isac_ros import frames
 from isac_ros.bags.messages import encode_clock
@@ -51,12 +51,12 @@ def test_another_reader_decodes_every_topic_by_the_definitions_inside(bag):
     assert heard["/clock"][7][1].clock.nanosec == STAMPS[7]
     assert len(heard["/roads"][0][1].markers[0].points) > 1
     inside = json.loads(heard["/scenario"][0][1].data)["scenario"]
-    assert load_scenario(json.dumps(inside)) == load_scenario("highway", ["duration=1"])
+    assert load_scenario(json.dumps(inside)) == ideal("highway", ["duration=1"])
 
 
 def test_rclpy_reads_back_what_the_loop_made(bag):
     made = []
-    simulate(load_scenario("highway", ["duration=1"]), [made.append])
+    simulate(ideal("highway", ["duration=1"]), [made.append])
     recorded = read_frames(bag)
     assert_same_frames(recorded["/vehicles"], [seen.vehicles for seen in made])
     for topic in ("detections", "tracks", "beams", "access"):
@@ -108,7 +108,7 @@ def test_a_full_disk_is_told_and_costs_less_than_a_second(tmp_path):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (8_000_000, 8_000_000))
 
-    words = [*ISAC, "simulate", "highway", "--record", "--out", tmp_path]
+    words = [*ISAC, "simulate", *IDEAL_HIGHWAY, "--record", "--out", tmp_path]
     result = subprocess.run(words, preexec_fn=limit, capture_output=True, text=True, check=False)
     assert result.returncode == 1 and "Traceback" not in result.stderr
     assert "File too large" in result.stderr and "can still be replayed" in result.stderr

@@ -8,16 +8,16 @@ import socket
 import time
 from itertools import groupby
 
-import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from mcap.reader import make_reader
 from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
-from support.bags import assert_same_frames, read_frames, record, rewrite
-from support.expectations import OF_THE_MACHINE, summary
+from support.bags import assert_reproduced, read_frames, record, rewrite
+from support.expectations import summary
 from support.messages import to_message
 from support.peer import probe
 from support.processes import ISAC, node, wait_until
+from support.scenes import IDEAL_CORRIDOR, IDEAL_HIGHWAY
 from visualization_msgs.msg import MarkerArray
 from websockets.sync.client import connect
 
@@ -30,23 +30,8 @@ LAST_SECOND = 100
 """Frames."""
 
 
-def assert_reproduced(original, replayed, frames):
-    before, after = read_frames(original / "bag"), read_frames(replayed / "bag")
-    assert any(topic.endswith("/tracks") for topic in after)
-    for topic, made in after.items():
-        if topic.endswith(("/tracks", "/beams", "/links")):
-            assert len(made) == frames, topic
-        assert len(made) == len(before[topic]), topic
-        assert_same_frames(made, before[topic])
-    figures, expected = summary(replayed), summary(original)
-    assert figures.pop("dropped") == expected.pop("dropped") == {}
-    for key in OF_THE_MACHINE:
-        del figures[key], expected[key]
-    assert figures == pytest.approx(expected, rel=0, abs=1e-9)
-
-
 def test_a_recorded_highway_run_loses_nothing_to_a_stalled_recorder_and_replays(start, tmp_path):
-    words = ("highway", "duration=4", "--record", "--out", tmp_path / "run")
+    words = (*IDEAL_HIGHWAY, "duration=3", "--record", "--out", tmp_path / "run")
     run = start(*ISAC, "run", *words)
     file = tmp_path / "run/bag/bag.mcap"
     wait_until(lambda: file.exists() and file.stat().st_size > 100_000, "the first chunk")
@@ -56,15 +41,15 @@ def test_a_recorded_highway_run_loses_nothing_to_a_stalled_recorder_and_replays(
     os.kill(recorder, signal.SIGCONT)
     run.succeed()
     counts = {name: content.messages for name, content in Bag(file).topics.items()}
-    assert counts["/clock"] == counts["/rsu0/scan"] == counts["/links"] == 400
+    assert counts["/clock"] == counts["/rsu0/scan"] == counts["/links"] == 300
     assert {"/diagnostics", "/markers", "/roads"} <= set(counts)
     assert not any(name.startswith("/_") for name in counts)
     start(*ISAC, "replay", tmp_path / "run", "--record", "--out", tmp_path / "again").succeed()
-    assert_reproduced(tmp_path / "run", tmp_path / "again", 400)
+    assert_reproduced(tmp_path / "run", tmp_path / "again", 300)
 
 
 def test_a_corridor_replays_with_its_handovers(start, tmp_path):
-    bag = record(tmp_path / "run", "corridor", "duration=1.2")
+    bag = record(tmp_path / "run", *IDEAL_CORRIDOR, "duration=1.2")
     assert summary(tmp_path / "run")["handovers"] > 0
     words = ("graph.compose=true", "--record", "--out", tmp_path / "again")
     start(*ISAC, "replay", bag, *words).succeed()
@@ -73,7 +58,7 @@ def test_a_corridor_replays_with_its_handovers(start, tmp_path):
 
 def test_a_run_that_is_watched_live_and_then_killed_replays(start, tmp_path):
     words = ("duration=9999", "pacing=realtime", "users=0.2", "output.live_port=0", "--live")
-    run = start(*ISAC, "run", "highway", *words, "--record", "--out", tmp_path / "run")
+    run = start(*ISAC, "run", *IDEAL_HIGHWAY, *words, "--record", "--out", tmp_path / "run")
     address = wait_until(lambda: re.search(r"ws://127\.0\.0\.1:\d+", run.output), "the server")[0]
     kinds = {"/rsu0/tracks": message_type(Tracks), "/markers": MarkerArray, "/roads": MarkerArray}
     kinds["/diagnostics"] = DiagnosticArray
@@ -114,7 +99,14 @@ def test_a_port_in_use_is_refused_before_anything_starts(capfd):
 
 def test_a_foreign_bag_without_truth_replays_through_another_tracker(bag, start, tmp_path):
     path = rewrite(bag, tmp_path / "x", ("/rsu0/detections", "/rsu0/access").__contains__)
-    words = ("--scenario", "highway", "tracker.motion_models=[cv]", "--record", "--out", tmp_path)
+    words = (
+        "--scenario",
+        *IDEAL_HIGHWAY,
+        "tracker.motion_models=[cv]",
+        "--record",
+        "--out",
+        tmp_path,
+    )
     start(*ISAC, "replay", path, *words).succeed()
     figures, tracks = summary(tmp_path), read_frames(tmp_path / "bag")["/rsu0/tracks"]
     assert figures["frames"] == len(tracks) == 100 and not figures["dropped"]

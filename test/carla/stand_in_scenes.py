@@ -5,6 +5,7 @@ import socket
 from contextlib import closing
 
 import pytest
+from support.scenes import IDEAL
 
 from isac_ros.scenario import load_scenario
 from isac_ros.world.traffic import Traffic
@@ -27,7 +28,7 @@ def at(port):
 def on_the_ring(port, *changes):
     """SCENARIO and its overrides."""
     ring = ["world.carla.town=Ring", "world.carla.vehicles=10", *BESIDE_THE_RING]
-    return ["town04", *at(port), *ring, *changes]
+    return ["town04", *IDEAL, *at(port), *ring, *changes]
 
 
 def traffic(server, *changes, **options):

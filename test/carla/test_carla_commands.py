@@ -12,7 +12,7 @@ import pytest
 from stand_in_scenes import BESIDE_THE_RING, at, closed_port, needs_client, on_the_ring
 from support.expectations import assert_equals_simulation, assert_good_links, summary
 from support.processes import ISAC, wait_until
-from support.scenes import public_data
+from support.scenes import IDEAL, ideal, public_data
 
 needs_client()
 
@@ -88,7 +88,7 @@ def test_ctrl_c_ends_a_passive_simulation_that_waits_for_a_tick(server, start, t
 @pytest.mark.parametrize("command", ["run", "simulate"])
 def test_no_server_is_one_message_whose_hint_works(command, capfd, tmp_path):
     port = closed_port()
-    words = ["town04", *at(port), "duration=2", f"--out={tmp_path}/out"]
+    words = ["town04", *IDEAL, *at(port), "duration=2", f"--out={tmp_path}/out"]
     assert main([command, *words]) == 1
     out, err = capfd.readouterr()
     assert out == "" and err.count("\n") == 1 and f"127.0.0.1:{port}" in err
@@ -104,7 +104,7 @@ def test_no_server_is_one_message_whose_hint_works(command, capfd, tmp_path):
 def test_the_launch_file_uses_carla_unless_told_otherwise(start, domain, tmp_path):
     def launch(port):
         changes = "duration=3", "world.carla.autopilot=false", "world.carla.vehicles=10"
-        overrides = shlex.join(changes + BESIDE_THE_RING)
+        overrides = shlex.join(changes + IDEAL + BESIDE_THE_RING)
         words = "host:=127.0.0.1", f"port:={port}", f"out:={tmp_path}", f"overrides:={overrides}"
         return start("ros2", "launch", "isac_ros", "highway.launch.py", *words)
 
@@ -146,7 +146,7 @@ def test_the_shipped_station_stands_beside_a_level_stretch_of_town04s_highway(to
 
 def test_town04_keeps_its_links_and_the_sumo_station_is_warned_of(town04, caplog, capsys):
     with closing(StandIn({"Town04": town04})) as server:
-        figures = simulate(load_scenario("town04", [*at(server.port), "duration=6"]))
+        figures = simulate(ideal("town04", [*at(server.port), "duration=6"]))
         assert server.loaded == "Town04" and len(server.spawned) == 80 and server.is_as_found()
         assert main(["check", "highway", "world=carla", *at(server.port)]) == 0
     assert_good_links(figures)

@@ -27,10 +27,10 @@ class Gated(UserTracker):
 @pytest.mark.parametrize(
     ("words", "count"),
     [
-        ("corridor", 14),
+        ("corridor", 17),
         ("corridor pacing=realtime", 5),
-        ("corridor pacing=realtime graph.compose=false", 14),
-        ("highway pacing=realtime", 5),
+        ("corridor pacing=realtime graph.compose=false", 17),
+        ("highway pacing=realtime", 6),
         ("highway graph.compose=true", 3),
     ],
 )

@@ -12,6 +12,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import PointCloud2
 from support import bags
 from support.expectations import assert_equals_simulation, summary
+from support.scenes import ideal
 from visualization_msgs.msg import MarkerArray
 
 from isac_ros.bags.replay import replay_scenario
@@ -25,8 +26,7 @@ from isac_ros.simulation import simulate
 
 def highway(directory, *changes):
     """With the parts that the tests tune."""
-    parts = ("channel.model=ideal", "network.model=isolated", "tracker.algorithm=imm")
-    return load_scenario("highway", [f"output.directory={directory}", *parts, *changes])
+    return ideal("highway", [f"output.directory={directory}", "tracker.algorithm=imm", *changes])
 
 
 def subscribe(peer, topic, kind):

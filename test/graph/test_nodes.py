@@ -27,12 +27,13 @@ def test_every_message_has_a_frame_with_the_same_fields():
 def test_a_running_graph_keeps_truth_from_the_stations_and_shows_itself(start, peer, monkeypatch):
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
     # With a node left out, the command joins the test's domain.
-    run = start(*ISAC, "run", "highway", "duration=1000", "graph.leave_out=[beamformer]")
+    house = "buildings=[{outline: [[10, -9], [20, -9], [20, -6], [10, -6]]}]"
+    run = start(*ISAC, "run", "highway", "duration=1000", house, "graph.leave_out=[beamformer]")
     start(*node("beamformer", "rsu0", scenario="highway"))
     markers, clock = peer.listen("/markers", MarkerArray), peer.listen("/clock", Clock)
     health = peer.listen("/diagnostics", DiagnosticArray)
     wait_until(lambda: len(clock) > 20 and len(markers) > 3, "the clock and markers")
-    wait_until(lambda: len({each.status[0].name for each in health}) == 5, "all diagnostics")
+    wait_until(lambda: len({each.status[0].name for each in health}) == 6, "all diagnostics")
 
     def readers(topic):
         return {info.node_name for info in peer.node.get_subscriptions_info_by_topic(topic)}
@@ -41,10 +42,16 @@ def test_a_running_graph_keeps_truth_from_the_stations_and_shows_itself(start, p
     wait_until(lambda: "tracker" in readers("/rsu0/access"), "the tracker's subscriptions")
     wait_until(lambda: "beamformer" in readers("/rsu0/tracks"), "the beamformer's subscriptions")
     assert readers("/vehicles") == {"sensing", "monitor"}
-    for name, heard in (("tracker", {"detections", "access"}), ("beamformer", {"tracks"})):
+    wait_until(lambda: "scheduler" in readers("/rsu0/reports"), "the scheduler's subscriptions")
+    for name, heard in (
+        ("tracker", {"detections", "access"}),
+        ("beamformer", {"tracks"}),
+        ("scheduler", {"beams", "access", "reports"}),
+    ):
         topics = dict(peer.node.get_subscriber_names_and_types_by_node(name, "/rsu0"))
         assert set(topics) - {"/_status"} == {f"/rsu0/{topic}" for topic in heard}
-    assert {"users", "beams", "tracks", "coverage"} <= {m.ns for m in markers[-1].markers}
+    layers = {"users", "beams", "tracks", "coverage", "bodies", "antennas", "shadows", "buildings"}
+    wait_until(lambda: layers <= {m.ns for m in markers[-1].markers}, "every layer of markers")
     assert {marker.header.frame_id for marker in markers[-1].markers} == {"map"}
     run.interrupt()
     run.succeed()

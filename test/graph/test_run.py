@@ -7,10 +7,11 @@ import pytest
 from support import expectations
 from support.expectations import summary
 from support.processes import ISAC, is_alive, node, wait_until
+from support.scenes import IDEAL_HIGHWAY
 
 from isac_ros.cli import main
 
-ENDLESS = ("run", "highway", "duration=100000")
+ENDLESS = ("run", *IDEAL_HIGHWAY, "duration=100000")
 
 
 def test_two_runs_at_once_each_equal_their_own_simulation(start, tmp_path):
@@ -18,8 +19,8 @@ def test_two_runs_at_once_each_equal_their_own_simulation(start, tmp_path):
         seed: start(
             *ISAC,
             "run",
-            "highway",
-            "duration=3",
+            *IDEAL_HIGHWAY,
+            "duration=2",
             f"seed={seed}",
             f"graph.compose={seed == '2'}",
             "--out",
@@ -30,7 +31,7 @@ def test_two_runs_at_once_each_equal_their_own_simulation(start, tmp_path):
     }
     for seed, run in runs.items():
         run.succeed()
-        assert summary(tmp_path / seed)["frames"] == 300
+        assert summary(tmp_path / seed)["frames"] == 200
         expectations.assert_good_links(summary(tmp_path / seed))
         expectations.assert_equals_simulation(tmp_path / seed)
     assert summary(tmp_path / "1")["rate_mean"] != summary(tmp_path / "2")["rate_mean"]
@@ -39,8 +40,9 @@ def test_two_runs_at_once_each_equal_their_own_simulation(start, tmp_path):
 def test_nodes_started_by_hand_in_any_order_lose_no_frame(start, peer, tmp_path):
     given = {"scenario": "highway", "duration": 1, "output__directory": tmp_path}
     order = [("world", ""), ("beamformer", "rsu0"), ("monitor", ""), ("sensing", "rsu0")]
+    order.insert(1, ("scheduler", "rsu0"))
     processes = [start(*node(name, station, **given)) for name, station in order]
-    wait_until(lambda: len(peer.node.get_node_names()) == 5, "four nodes")
+    wait_until(lambda: len(peer.node.get_node_names()) == 6, "five nodes")
     wait_until(lambda: peer.node.count_publishers("/clock"), "the world")
     for process in [*processes, start(*node("tracker", "rsu0", **given))]:
         process.succeed()

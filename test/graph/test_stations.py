@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from support.expectations import summary
 from support.processes import ISAC, wait_until
+from support.scenes import IDEAL_CORRIDOR
 
 from isac_ros.frames import Links
 from isac_ros.nodes.runtime.convert import message_type
@@ -29,7 +30,9 @@ def assert_hands_over_as_in_one_process(directory):
 
 def test_a_lossy_run_with_a_fusion_node_equals_its_simulation(start, tmp_path):
     changes = ("handover.mode=centralized", "handover.loss=0.2", "handover.delay=0.05")
-    start(*ISAC, "run", "corridor", PAIR, "duration=1.5", *changes, "--out", tmp_path).succeed()
+    start(
+        *ISAC, "run", *IDEAL_CORRIDOR, PAIR, "duration=1.5", *changes, "--out", tmp_path
+    ).succeed()
     assert summary(tmp_path)["dropped"]["lost_backhaul"] > 10
     assert_hands_over_as_in_one_process(tmp_path)
 
@@ -65,7 +68,7 @@ def hosts():
 def test_stations_on_hosts_of_their_own_equal_the_simulation(hosts, start, tmp_path):
     # Namespaces share /dev/shm, through which Fast DDS would otherwise pass the data.
     network = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
-    command = (*ISAC, "run", "corridor", PAIR, "duration=1.5", "graph.compose=true")
+    command = (*ISAC, "run", *IDEAL_CORRIDOR, PAIR, "duration=1.5", "graph.compose=true")
     runs = [
         start(*host, *command, "--station", name, "--out", tmp_path, env=os.environ | network)
         for host, name in zip(hosts, ("none", "rsu0", "rsu1"), strict=True)
@@ -82,7 +85,7 @@ def test_a_killed_station_is_covered_for_and_rejoins(start, peer, tmp_path):
     parked = {"shared": -20, "hidden": -100, "other": 100}
     rows = [f"{time},{name},{x},5" for time in range(600) for name, x in parked.items()]
     (tmp_path / "parked.csv").write_text("\n".join(["time,id,x,y", *rows]))
-    command = (*ISAC, "run", "corridor", PAIR, f"world.file={tmp_path}/parked.csv")
+    command = (*ISAC, "run", *IDEAL_CORRIDOR, PAIR, f"world.file={tmp_path}/parked.csv")
     command += ("world.source=file", "pacing=realtime", "frame_period=0.1", "duration=590")
 
     def part(name):

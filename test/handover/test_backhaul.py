@@ -9,13 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rclpy.serialization import deserialize_message, serialize_message
 from support.messages import from_message, to_message
+from support.scenes import ideal
 
 from isac_ros.common.cdr import serialised_size
 from isac_ros.frames import SECOND, Backhaul, Detections, Tracks
 from isac_ros.handover.backhaul import Channel
 from isac_ros.handover.wire import pack, unpack
 from isac_ros.nodes.runtime.convert import message_type
-from isac_ros.scenario import load_scenario
 from isac_ros.settings.handover import HandoverSettings
 from isac_ros.stages.base import StageRunner
 from isac_ros.stages.synchroniser import Synchroniser
@@ -90,7 +90,7 @@ def test_the_channel_loses_its_share_delays_the_rest_and_counts_every_fault():
     ],
 )
 def test_an_impossible_message_is_counted_and_has_no_effect(field, index, value):
-    scenario = load_scenario("corridor", ["sensing.surveillance=false"])
+    scenario = ideal("corridor", ["sensing.surveillance=false"])
     spec = next(node for node in topology(scenario) if node.name == "/rsu1/handover")
     runner, sent = StageRunner(scenario, spec, lockstep=False), message()
     if field:

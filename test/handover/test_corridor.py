@@ -6,10 +6,9 @@ from collections import Counter, defaultdict, deque
 
 import numpy as np
 import pytest
-from support.scenes import vehicles
+from support.scenes import ideal, vehicles
 
 from isac_ros.frames import nanoseconds
-from isac_ros.scenario import load_scenario
 from isac_ros.simulation import Simulation, simulate
 from isac_ros.stages.base import StageRunner
 from isac_ros.topology import topology
@@ -30,7 +29,7 @@ def abreast(time):
 
 
 def drive(changes, seconds, states, observers=()):
-    scenario = load_scenario("corridor", [*SMALL, *changes])
+    scenario = ideal("corridor", [*SMALL, *changes])
     simulation = Simulation(scenario)
     simulation.monitor.observers += observers
     for time in np.arange(0, seconds, scenario.frame_period):
@@ -43,7 +42,7 @@ class Network:
     of one backhaul message arrive."""
 
     def __init__(self, changes=(), delays=lambda: [0]):
-        self.scenario = load_scenario("corridor", [*SMALL, "pacing=realtime", *changes])
+        self.scenario = ideal("corridor", [*SMALL, "pacing=realtime", *changes])
         self.specs, self.delays = topology(self.scenario)[1:], delays
         self.runners, self.under_way, self.frame, self.seen = {}, defaultdict(list), 0, []
         self.published = 0
@@ -87,7 +86,7 @@ class Network:
 
 @pytest.mark.parametrize("changes", [[], ["handover.loss=0.2", "handover.delay=0.05"]])
 def test_the_corridor_hands_users_on_without_a_new_access(changes):
-    figures = simulate(load_scenario("corridor", ["duration=2.5", *changes]))
+    figures = simulate(ideal("corridor", ["duration=2.5", *changes]))
     assert figures["handovers"] >= 10 and not faults(figures)
     assert figures["rate_fraction"] >= 0.98 and figures["gospa"] < 4
     assert figures["dropped"].keys() == ({"lost_backhaul"} if changes else set())

@@ -20,7 +20,7 @@ def generate_test_description():
 
 class TestCorridor(unittest.TestCase):
     def test_the_run_ends_by_itself_with_the_figures_of_the_simulation(self, proc_info, out):
-        launching.wait_for_the_end(proc_info, nodes=14)
-        expectations.assert_good_links(expectations.summary(out))
+        launching.wait_for_the_end(proc_info, nodes=17)
+        expectations.assert_good_street_links(expectations.summary(out))
         assert expectations.summary(out)["handovers"] >= 5
         expectations.assert_equals_simulation(out)

@@ -15,11 +15,11 @@ from support import expectations, launching
 @pytest.mark.launch_test
 @keep_alive
 def generate_test_description():
-    return launching.describe("highway.launch.py", world="sumo", overrides="duration=3")
+    return launching.describe("highway.launch.py", world="sumo", overrides="duration=2")
 
 
 class TestHighway(unittest.TestCase):
     def test_the_run_ends_by_itself_with_the_figures_of_the_simulation(self, proc_info, out):
-        launching.wait_for_the_end(proc_info, nodes=5)
-        expectations.assert_good_links(expectations.summary(out))
+        launching.wait_for_the_end(proc_info, nodes=6)
+        expectations.assert_good_street_links(expectations.summary(out))
         expectations.assert_equals_simulation(out)

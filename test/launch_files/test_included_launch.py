@@ -18,7 +18,7 @@ from support import expectations, launching
 @keep_alive
 def generate_test_description():
     def highway(seed, **arguments):
-        settings = f"duration=2 seed={seed}"
+        settings = f"duration=1 seed={seed}"
         return launching.include("highway.launch.py", world="sumo", overrides=settings, **arguments)
 
     (north, north_out), (south, south_out) = highway(1), highway(2, namespace="south")

@@ -24,7 +24,7 @@ def generate_test_description():
 
 class TestReplay(unittest.TestCase):
     def test_the_replay_ends_by_itself_with_the_recorded_tracks(self, proc_info, out):
-        launching.wait_for_the_end(proc_info, nodes=5)
+        launching.wait_for_the_end(proc_info, nodes=6)
         before, after = (bags.read_frames(Path(each) / "bag") for each in (ORIGINAL.name, out))
         bags.assert_same_frames(after["/rsu0/tracks"], before["/rsu0/tracks"])
         assert expectations.summary(out)["dropped"] == {}

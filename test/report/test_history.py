@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from support.bags import record, rewrite
 from support.expectations import summary
+from support.scenes import IDEAL_HIGHWAY
 
 from isac_ros.cli import main
 from isac_ros.evaluation.history import FILE_NAME, History, read_history
@@ -19,7 +20,7 @@ from isac_ros.evaluation.report import film
 from isac_ros.scenario import load_scenario
 from isac_ros.simulation import simulate
 
-SCENARIO = ("highway", "duration=2")
+SCENARIO = (*IDEAL_HIGHWAY, "duration=2")
 
 
 @pytest.fixture(scope="module")

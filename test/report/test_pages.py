@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from support.expectations import summary
+from support.scenes import IDEAL_HIGHWAY
 
 from isac_ros.cli import main
 from isac_ros.evaluation.charts import Chart
@@ -62,6 +63,28 @@ def pixels(page, canvas="overview"):
     return page.evaluate(f"document.getElementById('{canvas}').toDataURL()")
 
 
+def assert_each_layer_shows(page, boxes):
+    """Returns the pictures, each with one layer hidden."""
+    pictures = {pixels(page)}
+    for box in boxes:
+        box.uncheck()
+        assert pixels(page) not in pictures, box.get_attribute("name")
+        pictures.add(pixels(page))
+        box.check()
+    return pictures
+
+
+def test_a_street_shows_its_bodies_antennas_shadows_and_buildings(browser, tmp_path):
+    house = "buildings=[{outline: [[10, -9], [20, -9], [20, -6], [10, -6]]}]"
+    words = ["both_sides", "duration=0.5", house, "--out", str(tmp_path)]
+    assert main(["simulate", *words]) == main(["report", str(tmp_path)]) == 0
+    with opened(browser, tmp_path / "report.html") as page:
+        page.wait_for_selector("body.ready")
+        page.fill("#time", "2")
+        layers = ("bodies", "antennas", "shadows", "buildings")
+        assert_each_layer_shows(page, [page.locator(f"#layers [name={each}]") for each in layers])
+
+
 def test_a_run_plays_and_its_ids_stay_text(browser, tmp_path):
     with (tmp_path / "cars.csv").open("w", newline="") as file:
         rows = csv.writer(file)
@@ -70,7 +93,7 @@ def test_a_run_plays_and_its_ids_stay_text(browser, tmp_path):
             rows.writerow((step / 10, MARKUP, -45 + 2.5 * step, 0))
             rows.writerow((step / 10, FORMULA, 60 - step, 4))
     words = [f"world.file={tmp_path / 'cars.csv'}", STATIONS, "--out", str(tmp_path)]
-    assert main(["simulate", "highway", *words]) == main(["report", str(tmp_path)]) == 0
+    assert main(["simulate", *IDEAL_HIGHWAY, *words]) == main(["report", str(tmp_path)]) == 0
     figures = summary(tmp_path)
     with opened(browser, tmp_path / "report.html") as page:
         page.wait_for_selector("body.ready")
@@ -82,12 +105,7 @@ def test_a_run_plays_and_its_ids_stay_text(browser, tmp_path):
         page.locator("#events tr", has_text="handover").click()
         assert page.inner_text("#user-charts h2") == f"Rate of {MARKUP}"
         assert page.inner_text("#facts").startswith("rsu1")
-        pictures = {pixels(page)}
-        for box in page.locator("#layers input").all():
-            box.uncheck()
-            assert pixels(page) not in pictures, box.get_attribute("name")
-            pictures.add(pixels(page))
-            box.check()
+        pictures = assert_each_layer_shows(page, page.locator("#layers input").all())
 
         page.fill("#time", "5")
         assert page.inner_text("#clock") == "0.5 s" and pixels(page) not in pictures

@@ -9,7 +9,7 @@ from scipy import stats
 from support import scenes
 
 from isac_ros.frames import Detections, nanoseconds
-from isac_ros.scenario import load_scenario, override
+from isac_ros.scenario import override
 from isac_ros.simulation import Simulation, simulate
 from isac_ros.studies.identity import IdentityStudy
 from isac_ros.studies.identity_scene import draw
@@ -69,9 +69,9 @@ def test_the_assignment_serves_the_most_users_at_the_least_cost(cost):
 @COSTS
 def test_the_highway_keeps_its_links_and_feedback_is_neither_outage_nor_access(cost):
     common = ["duration=1.5", "users=0.7"]
-    labelled = simulate(load_scenario("highway", common))
+    labelled = simulate(scenes.ideal("highway", common))
     words = ["tracker.algorithm=identity", f"identity.cost={cost}", "identity.feedback_frames=10"]
-    figures = simulate(load_scenario("highway", common + words))
+    figures = simulate(scenes.ideal("highway", common + words))
     assert figures["rate_fraction"] == pytest.approx(labelled["rate_fraction"], abs=1e-3)
     assert figures["position_rmse"] < 1.2 * labelled["position_rmse"]
     assert all(figures[key] == labelled[key] for key in ("outage", "accesses", "reaccesses"))
@@ -82,7 +82,7 @@ def test_the_highway_keeps_its_links_and_feedback_is_neither_outage_nor_access(c
 def test_neither_labels_nor_order_reach_the_identities():
     words = ["duration=1", "identity.feedback_frames=0"]
     plain, mixed = (
-        simulate(load_scenario("highway", [*words, f"tracker.algorithm={name}"]))
+        simulate(scenes.ideal("highway", [*words, f"tracker.algorithm={name}"]))
         for name in ("identity", f"{__name__}:WithoutLabels")
     )
     assert mixed["position_rmse"] == pytest.approx(plain["position_rmse"], abs=1e-9)

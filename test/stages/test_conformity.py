@@ -5,6 +5,7 @@ from copy import copy
 
 import numpy as np
 import pytest
+from support.scenes import ideal
 
 from isac_ros.frames import conform, layout
 from isac_ros.scenario import load_scenario
@@ -15,17 +16,18 @@ from isac_ros.world.traffic import open_traffic
 @pytest.mark.parametrize(
     "words",
     [
-        "corridor duration=1",
+        "corridor duration=0.6",
         "corridor duration=0.3 handover.mode=centralized beamformer.algorithm=predictive",
         "highway duration=0.3 array.rows=4 array.columns=16 beamformer.phase_bits=3",
         "highway duration=0.3 beamformer.codebook=BOOK tracker.association=published",
         "highway duration=3 frame_period=0.5 sensing.false_alarm_probability=1e-4",
     ],
 )
-def test_every_frame_has_its_declared_types_and_shapes(words, tmp_path):
+@pytest.mark.parametrize("load", [load_scenario, ideal], ids=["street", "ideal"])
+def test_every_frame_has_its_declared_types_and_shapes(load, words, tmp_path):
     (tmp_path / "book.csv").write_text("-30\n0\n30\n")
     name, *overrides = words.replace("BOOK", str(tmp_path / "book.csv")).split()
-    scenario = load_scenario(name, overrides)
+    scenario = load(name, overrides)
     simulation, filled = Simulation(scenario), set()
 
     def check(topic, frame):

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import bags
+from support.scenes import IDEAL
 
 from isac_ros.cli import main
 from isac_ros.errors import InputError
@@ -17,7 +18,6 @@ from isac_ros.stages.tuning import TUNABLE_KEYS
 from isac_ros.topology import topology
 from isac_ros.world.traffic import open_traffic
 
-IDEAL = ("channel.model=ideal", "network.model=isolated", "tracker.algorithm=imm")
 NEEDED = {
     "extents": ("channel.model=street", "tracker.algorithm=extended", "extended.pilot_period=0.01"),
     "allocation": ("network.model=shared",),
@@ -38,7 +38,10 @@ def truth():
 
 
 def outputs(truth, topic, *changes):
-    simulation, frames = Simulation(load_scenario("highway", [*IDEAL, *changes])), []
+    simulation, frames = (
+        Simulation(load_scenario("highway", [*IDEAL, "tracker.algorithm=imm", *changes])),
+        [],
+    )
     simulation.listeners.append(lambda name, frame: name == topic and frames.append(frame))
     for vehicles in truth:
         simulation.step(vehicles)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from support.processes import ISAC, wait_until
+from support.scenes import IDEAL
 
 from isac_ros.cli import main
 from isac_ros.scenario import Scenario
@@ -81,7 +82,7 @@ def test_a_sweep_runs_every_combination(dice):
 
 def test_results_do_not_depend_on_the_workers_nor_on_dask(dice):
     distributed = pytest.importorskip("distributed")
-    words, name = ("duration=0.3", "--trials", "3"), "highway"
+    words, name = ("duration=0.3", *IDEAL, "--trials", "3"), "highway"
     one = dice(*words, "--workers", "1", out="one", name=name)
     assert dice(*words, "--workers", "3", out="three", name=name) == one
     options = {

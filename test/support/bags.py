@@ -5,6 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+import pytest
 from mcap.reader import make_reader
 from rclpy.serialization import deserialize_message
 from rosbags.rosbag2 import Reader, StoragePlugin, Writer
@@ -12,6 +13,7 @@ from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 from isac_ros import frames
 from isac_ros.cli import main
 from isac_ros.nodes.runtime.convert import message_type
+from support.expectations import OF_THE_MACHINE, summary
 from support.messages import from_message
 
 
@@ -41,6 +43,21 @@ def assert_same_frames(ours, theirs):
                 a, b = getattr(one, each.name), getattr(other, each.name)
                 if np.size(a) or np.size(b):  # The width of an empty array is not sent.
                     np.testing.assert_array_equal(a, b, f"{each.name} at {one.stamp}")
+
+
+def assert_reproduced(original, replayed, frames):
+    before, after = read_frames(original / "bag"), read_frames(replayed / "bag")
+    assert any(topic.endswith("/tracks") for topic in after)
+    for topic, made in after.items():
+        if topic.endswith(("/tracks", "/beams", "/links")):
+            assert len(made) == frames, topic
+        assert len(made) == len(before[topic]), topic
+        assert_same_frames(made, before[topic])
+    figures, expected = summary(replayed), summary(original)
+    assert figures.pop("dropped") == expected.pop("dropped") == {}
+    for key in OF_THE_MACHINE:
+        del figures[key], expected[key]
+    assert figures == pytest.approx(expected, rel=0, abs=1e-9)
 
 
 def rewrite(bag, path, keep=lambda topic: True, change=None, storage="SQLITE3", compression=None):

@@ -22,6 +22,13 @@ def assert_good_links(figures):
     assert figures["reaccesses"] < 0.05 * figures["users"]
 
 
+def assert_good_street_links(figures):
+    """For a run of a second or two, in which most antennas are still being found."""
+    assert figures["complete"]
+    assert figures["within_3db"] >= 0.8
+    assert figures["spectral_efficiency"] > 0
+
+
 def assert_equals_simulation(directory):
     """The run's figures are those of its own scenario in one process, with nothing dropped."""
     figures = summary(directory)

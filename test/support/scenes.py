@@ -7,7 +7,18 @@ import numpy as np
 import pytest
 
 from isac_ros.frames import Vehicles
-from isac_ros.scenario import Scenario, override
+from isac_ros.scenario import Scenario, load_scenario, override
+
+IDEAL = ("channel.model=ideal", "network.model=isolated")
+"""Vehicles as points, and a transmitter for each beam: fewer nodes, and far less to compute."""
+IDEAL_HIGHWAY = ("highway", *IDEAL, "sensing.scan_period=0")
+IDEAL_CORRIDOR = ("corridor", *IDEAL)
+
+
+def ideal(name, changes=()):
+    """A shipped scenario on the ideal channel. A lone station then scans in every frame."""
+    scan = ["sensing.scan_period=0"] * (name != "corridor")
+    return load_scenario(name, [*IDEAL, *scan, *changes])
 
 
 def scenario(**changes):
