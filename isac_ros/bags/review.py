@@ -30,7 +30,7 @@ def review(path: Path, source: str, overrides: Sequence[str], history_path: Path
     spec = _monitor(bag, scenario)
     ports = {spec.resolve(port): port for port in spec.inputs}
     bag.check_types(replace(Topic.of(port), name=name) for name, port in ports.items())
-    runner = StageRunner(scenario, spec, lockstep=False)
+    runner = StageRunner(scenario, spec, lockstep=False, live=False)
     summary = runner.stage.summary
     history = History(history_path, scenario, lambda: summary.figures({}, complete=False))
     runner.stage.observers.append(history)

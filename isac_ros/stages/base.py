@@ -70,7 +70,9 @@ def stage_class(spec: NodeSpec) -> type[Stage]:
 class StageRunner:
     """A stage behind a synchroniser: messages go in one by one, in any order between topics."""
 
-    def __init__(self, scenario: Scenario, spec: NodeSpec, lockstep: bool) -> None:
+    def __init__(
+        self, scenario: Scenario, spec: NodeSpec, lockstep: bool, live: bool = True
+    ) -> None:
         self.stage: Any = stage_class(spec)(scenario, spec)
         self.spec = spec
         self.tuner = Tuner(self.stage)
@@ -79,7 +81,9 @@ class StageRunner:
         self.stamp = -1
         """Of the last frame handled."""
         patience = None if lockstep else spec.patience
-        self._queues = Synchroniser(spec.inputs, scenario.frame_period, patience, self.dropped)
+        self._queues = Synchroniser(
+            spec.inputs, scenario.frame_period, patience, self.dropped, live
+        )
         self._told_of_restart = False
 
     def push(self, topic: str, frame: Frame) -> Iterator[tuple[str, Frame]]:

@@ -30,17 +30,25 @@ class Synchroniser:
     """Queues a node's inputs, and releases a step for each message of the first.
 
     ``patience`` is None in lockstep, where a step waits for all of its inputs. Otherwise it is
-    the seconds by which a waiting step may trail the newest message of the first input.
+    the seconds by which a waiting step may trail the newest message of the first input. Messages
+    that are not ``live`` were published long ago, so their age makes no step ``behind``.
     """
 
     def __init__(
-        self, inputs: Sequence[Port], period: float, patience: float | None, dropped: Counter[str]
+        self,
+        inputs: Sequence[Port],
+        period: float,
+        patience: float | None,
+        dropped: Counter[str],
+        live: bool = True,
     ) -> None:
         self._trigger, *self._others = inputs
         self._ports = {port.topic: port for port in inputs}
         self._patience = None if patience is None else nanoseconds(patience)
         self._dropped = dropped
-        self._allowed = None if patience is None else nanoseconds(patience + _BEHIND * period)
+        self._allowed: int | None = None
+        if live and patience is not None:
+            self._allowed = nanoseconds(patience + _BEHIND * period)
         # A message this much older than the last is no straggler, but a clock that started anew.
         self._restart = nanoseconds(max(0.25, 2.5 * period))
         self._horizon = nanoseconds(max(1.0, 3 * period))

@@ -24,7 +24,7 @@ class Port:
     awaited: bool = True
     """For an input: false if it comes only in some frames, so that no step waits for it."""
     optional: bool = False
-    """For an input: it or its writer may be missing, so that nobody waits for the other."""
+    """It or its other end may be missing, so that nobody waits for the other."""
     slot: int = 0
     """ns. If not zero, a message comes only once in this time; see ``isac_ros.topology.rates``."""
     prompted_by: str = ""

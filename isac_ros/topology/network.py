@@ -45,8 +45,16 @@ def spare_left_out(nodes: list[NodeSpec], scenario: Scenario) -> list[NodeSpec]:
             return replace(port, sporadic=True, awaited=False, optional=True)
         return port
 
+    def unsure(node: NodeSpec, port: Port) -> Port:
+        return replace(port, optional=True) if port.kind in _NEWER and node in theirs else port
+
     return [
-        replace(node, inputs=tuple(spared(node, port) for port in node.inputs)) for node in nodes
+        replace(
+            node,
+            inputs=tuple(spared(node, port) for port in node.inputs),
+            outputs=tuple(unsure(node, port) for port in node.outputs),
+        )
+        for node in nodes
     ]
 
 

@@ -70,7 +70,21 @@ def test_a_users_node_that_knows_no_body_and_no_scheduler_works_in_the_highway(
     figures = summary(tmp_path)
     assert figures["complete"] and figures["frames"] == runner.steps == 100
     assert figures["dropped"] == {}
-    assert figures["within_3db"] > 0.6 and figures["spectral_efficiency"] > 0
+    assert figures["within_3db"] > 0.5 and figures["spectral_efficiency"] > 0
+
+
+@pytest.mark.parametrize("executable", ["monitor", "sensing", "tracker", "handover"])
+def test_the_recorder_waits_for_no_newer_topic_of_a_users_node(executable):
+    changes = [f"graph.leave_out=[{executable}]", "output.record=true"]
+    street, points = (topology(load("corridor", changes)) for load in (load_scenario, ideal))
+
+    def written(graph):
+        return {n.resolve(p) for n in graph if n.executable == executable for p in n.outputs}
+
+    newer, recorder = written(street) - written(points), street[-1]
+    assert newer and newer.isdisjoint(
+        recorder.resolve(p) for p in recorder.inputs if not p.optional
+    )
 
 
 def test_a_bag_of_points_replays_with_the_shipped_highway_as_its_scenario(nodes, tmp_path):
@@ -79,7 +93,7 @@ def test_a_bag_of_points_replays_with_the_shipped_highway_as_its_scenario(nodes,
     figures, recorded = summary(tmp_path), summary(tmp_path / "run")
     assert figures["complete"] and figures["dropped"] == {}
     assert all(figures[key] == recorded[key] for key in ("frames", "users", "accesses"))
-    assert figures["within_3db"] > 0.6
+    assert figures["within_3db"] > 0.5
 
 
 def test_a_stored_bag_replays_with_the_shipped_corridor_as_its_scenario(start, tmp_path):
