@@ -7,15 +7,16 @@ ifdef AMENT_PREFIX_PATH
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION
 endif
 
-.PHONY: help setup runtime demo test lint bench docs python
+.PHONY: help setup runtime demo test test-sionna lint bench docs python
 
 help:
 	@echo "make demo    set up and run the highway scenario"
 	@echo "make test    set up and run the tests"
+	@echo "make test-sionna  add Sionna RT to .venv, and run the tests that trace rays"
 	@echo "make lint    set up and run ruff, mypy and the check of imports"
 	@echo "make bench   set up and run the benchmarks, about ten minutes"
 	@echo "make docs    write docs/reference.md anew"
-	@echo "make setup   create or refresh .venv, with all extras and development tools"
+	@echo "make setup   create or refresh .venv, with development tools and all extras but sionna"
 
 python:
 	@command -v $(PYTHON) >/dev/null || \
@@ -34,6 +35,11 @@ demo: runtime
 
 test: setup
 	ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST $(BIN)/python -m pytest test -n 2 --dist loadfile
+
+test-sionna: python
+	@$(PYTHON) -m build_support.environment carla dask dev live sdr sionna
+	$(BIN)/python -c "import sionna.rt"
+	ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST $(BIN)/python -m pytest test/tracing
 
 lint: setup
 	$(BIN)/python -m ruff check .

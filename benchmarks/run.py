@@ -11,7 +11,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Table
 
-BENCHMARKS = ("trackers", "jpda", "imm", "bp", "codec", "detector", "loop", "stations")
+BENCHMARKS = ("trackers", "jpda", "imm", "bp", "codec", "detector", "loop", "stations", "tracing")
 
 # Work, peer, and the keys of our figures, of the peer's, and of the ratio.
 COMPARISONS = (

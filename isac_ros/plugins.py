@@ -16,6 +16,7 @@ BUILT_IN: Mapping[str, Mapping[str, str]] = {
     "channel.model": {
         "ideal": "isac_ros.air.channel.ideal:IdealChannel",
         "street": "isac_ros.air.channel.street:StreetChannel",
+        "sionna": "isac_ros.air.channel.traced.channel:TracedChannel",
     },
     "handover.policy": {
         "distance": "isac_ros.handover.policy:DistancePolicy",

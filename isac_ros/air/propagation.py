@@ -103,6 +103,8 @@ class Propagation:
             fields[name] = value = np.ascontiguousarray(value, _TYPES.get(name, float))
             shape = (np.size(paths.vehicle), 3)[: 1 + (name in ("point", "departure"))]
             shape = (vehicles,) if name == "shadow_db" else shape
+            if name == "corners":
+                shape = (shape[0], *(fields[name].shape[1:2] or (1,)), 3)
             if value.shape != shape or not np.isfinite(value).all():
                 raise RunError(f"{where} paths whose {name} is not finite, or not of shape {shape}")
         if ((fields["vehicle"] < first_row) | (fields["vehicle"] >= vehicles)).any():

@@ -27,8 +27,10 @@ import numpy as np
 
 from isac_ros.errors import InputError
 from isac_ros.evaluation.observation import Observation, StationView
+from isac_ros.evaluation.paths import drawn_paths
 from isac_ros.frames import SECOND, Array, Links, Tracks
 from isac_ros.handover.roles import askers
+from isac_ros.radio.site import Site
 from isac_ros.settings.scenario import Scenario
 
 log = logging.getLogger(__name__)
@@ -60,6 +62,7 @@ class History:
     ) -> None:
         self._path, self._figures = path, figures
         self._period = scenario.frame_period
+        self._sites = [Site(station) for station in scenario.stations]
         self._stride = max(round(_SCENE_PERIOD / self._period), 1)
         self._frames = self._scenes = self._elapsed = 0
         self._stamp: int | None = None
@@ -135,6 +138,11 @@ class History:
             if seen.antennas is not None and (reception := seen.reception) is not None:
                 places = _columns(seen.antennas[reception.index, :2].T)
                 scene["antennas"] = [places, reception.shadowed.tolist()]
+            for view, site, content in zip(
+                seen.stations.values(), self._sites, scene["stations"], strict=False
+            ):
+                if view.paths and (drawn := drawn_paths(view.paths, vehicles.id, site)):
+                    content["paths"] = drawn
         if seen.fused:
             scene["fused"] = [seen.fused[-1].id.tolist(), _columns(*_ellipses(seen.fused[-1]))]
         self._note("scene", **scene)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from isac_ros.air.channel import LinkPaths
 from isac_ros.air.links import Reception
 from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import kernel
@@ -29,6 +30,8 @@ class StationView:
     """Whether those were meant for an earlier frame."""
     latencies: list[float] = field(default_factory=list)
     """From detections published to beams published, s."""
+    paths: LinkPaths | None = None
+    """Those of its links, where the truth is known."""
 
     def last(self, topic: str) -> Any:
         """The newest frame on a topic, or None."""

@@ -8,6 +8,7 @@ from isac_ros.air.echoes import EchoModel
 from isac_ros.drivers.preflight import check_radio
 from isac_ros.errors import InputError, require
 from isac_ros.evaluation.results import make_directory
+from isac_ros.running.tracing import check_tracing, is_traced, with_paths
 from isac_ros.scenario import Scenario, override
 from isac_ros.stages.tuning import check_tuning
 from isac_ros.topology import has_world, nodes_to_start
@@ -17,6 +18,15 @@ from isac_ros.world.traffic import announce_world, check_world, reach_world
 
 def check(scenario: Scenario, station: str = "") -> None:
     """Raise InputError for a fault in the graph, the replaceable parts or the world's files."""
+    _check_parts(scenario, station)
+    if is_traced(scenario):
+        if scenario.world.source == "carla":  # Its buildings and traffic come with the run.
+            check_tracing(override(scenario, {"channel.sionna.paths": ""}))
+        else:
+            check_tracing(with_buildings(scenario))
+
+
+def _check_parts(scenario: Scenario, station: str) -> None:
     nodes = nodes_to_start(scenario, station)
     for key, name in plugins.chosen(scenario):
         plugins.check(key, name)
@@ -40,7 +50,7 @@ def _check_live(port: int) -> None:
 
 def prepare(scenario: Scenario, station: str = "") -> Scenario:
     """Check a scenario, see that its world answers, and settle where its results go."""
-    check(scenario, station)
+    _check_parts(scenario, station)
     started = {node.executable for node in nodes_to_start(scenario, station)}
     bag = os.path.join(scenario.output.directory, "bag")
     if "recorder" in started and scenario.output.directory and os.path.lexists(bag):
@@ -53,6 +63,8 @@ def prepare(scenario: Scenario, station: str = "") -> Scenario:
     if "world" in started:
         reach_world(scenario.world)
         scenario = override(scenario, announce_world(scenario))
-    if "monitor" not in started:
-        return scenario
-    return override(scenario, {"output.directory": str(make_directory(scenario.output.directory))})
+    outlines = check_tracing(scenario) if is_traced(scenario) else None
+    if "monitor" in started:
+        directory = make_directory(scenario.output.directory)
+        scenario = override(scenario, {"output.directory": str(directory)})
+    return scenario if outlines is None else with_paths(scenario, outlines)

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from isac_ros.settings.base import Plugin, Positive, Settings
 from isac_ros.settings.radio import Coordinate
+from isac_ros.settings.tracing import SionnaSettings
 
 _Offset = Annotated[float, Field(ge=-100, le=100)]
 
@@ -34,7 +35,8 @@ class ChannelSettings(Settings):
     """The paths from which every echo and link is made."""
 
     model: Plugin = "ideal"
-    """`ideal` (points in line of sight), `street` (bodies, shadows, ground), or your class."""
+    """`ideal` (points in line of sight), `street` (bodies, shadows, ground), `sionna` (traced
+    rays), or your class."""
     bodies: bool | None = None
     """Whether a vehicle has many echoes, and an antenna apart from them. Stations then track
     bodies. Unset, it is true for every built-in model but `ideal`."""
@@ -48,3 +50,4 @@ class ChannelSettings(Settings):
     """An echo this far below the strongest of its beam is lost. `ideal` has no such limit."""
     world_buildings: bool = True
     """Add the buildings of SUMO's polygons, or of CARLA's level, to `buildings`."""
+    sionna: SionnaSettings = SionnaSettings()

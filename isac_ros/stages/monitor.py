@@ -138,6 +138,8 @@ class MonitorStage(Stage):
             loss_db = 10 * np.log10(reception.ideal_snr / snr)
         names = [*seen.stations, ""]
         seen.vehicles, seen.reception = vehicles, reception
+        for view, air in zip(views, self._downlink.stations, strict=True):
+            view.paths = air.links(vehicles).paths
         if self._bodies is not None:
             seen.antennas = self._bodies.antennas(vehicles)
             for view, air in zip(views, self._downlink.stations, strict=True):

@@ -16,6 +16,7 @@ from isac_ros.simulation import simulate
 from isac_ros.studies.running.plan import BUILT_IN, find_study
 
 FIGURES = Path(__file__).with_name("figures.json")
+TRACED = FIGURES.parents[1] / "tracing" / "paths"
 OF_THE_MACHINE = ("latency_p50", "latency_p99", "realtime_factor", "dropped")
 
 IDEAL = "channel.model=ideal network.model=isolated"
@@ -38,6 +39,7 @@ SCENARIOS = {
     "six_vehicles": "six_vehicles duration=2",
     "sdr_lab": "sdr_lab duration=0.5",
     "platoon": "platoon duration=2",
+    "canyon": "canyon duration=0.1",
 }
 STUDIES = {
     "nr": {"duration": 0.5, "columns": [], "paces": [], "shares": []},
@@ -49,6 +51,7 @@ STUDIES = {
     "handover_grid": {"handover.particles": 0},
     "platoon": {},
     "platoon_layout": {},
+    "channels": {"duration": 0.05, "channel.sionna.paths": str(TRACED / "highway")},
 }
 CASES = [*SCENARIOS, *(f"study {name}" for name in STUDIES)]
 
@@ -56,6 +59,7 @@ CASES = [*SCENARIOS, *(f"study {name}" for name in STUDIES)]
 def measure(case):
     if case in SCENARIOS:
         name, *overrides = SCENARIOS[case].split()
+        overrides += [f"channel.sionna.paths={TRACED / name}"] * (name == "canyon")
         figures = simulate(load_scenario(name, overrides))
         return {key: value for key, value in figures.items() if key not in OF_THE_MACHINE}
     name = case.removeprefix("study ")

@@ -39,6 +39,8 @@ class LinkPaths:
     """(P,) complex."""
     shadow_db: Array | None = None
     """(V,) what each row of ``Vehicles`` loses to obstacles, for the figure ``shadowed``."""
+    corners: Array | None = None
+    """(P, C, 3) where each path turns, and then its antenna to fill the rest, for the report."""
 
 
 class Channel(Protocol):

@@ -82,8 +82,7 @@ class StreetChannel:
         self._bodies = Bodies(scenario)
         self._buildings = building_prisms(scenario.buildings, self._site)
         self._fading = FrameRandom(scenario.seed, station.name, "fading")
-        random = FrameRandom(scenario.seed, station.name, "roadside").at(0)
-        self._clutter = _roadside(self._site, scenario.channel.clutter, random)
+        self._clutter = roadside(scenario, station)
         self._last: tuple[Vehicles, tuple[Array, Array, Prisms]] | None = None
 
     def echoes(self, vehicles: Vehicles) -> EchoPaths:
@@ -108,8 +107,10 @@ class StreetChannel:
         return self._last[1]
 
 
-def _roadside(site: Site, count: int, random: np.random.Generator) -> Array:
-    """(count, 4) places and cross-sections of posts, signs and kerbs, anywhere in the coverage."""
+def roadside(scenario: Scenario, station: StationSettings) -> Array:
+    """(n, 4) places and cross-sections of posts, signs and kerbs, anywhere in the coverage."""
+    site, count = Site(station), scenario.channel.clutter
+    random = FrameRandom(scenario.seed, station.name, "roadside").at(0)
     ground = site.max_range * np.sqrt(random.uniform(0.01, 1, count))
     bearing = random.uniform(-site.half_view, site.half_view, count)
     up = site.target_height - site.position[2] + random.uniform(0, 3, count)

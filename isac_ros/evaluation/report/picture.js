@@ -5,6 +5,7 @@ const LAYERS = {
   road: "#3b4a63", coverage: "#64748b", vehicles: "#e2e8f0", beams: "#fbbf24",
   detections: "#fb7185", tracks: "#34d399", targets: "#60a5fa", handovers: "#e879f9",
   buildings: "#78716c", shadows: "#a78bfa", antennas: "#22d3ee", bodies: "#86efac",
+  paths: "#f97316",
 };
 const LANE_WIDTH = 3.4;
 const HANDOVER_SECONDS = 1;
@@ -18,7 +19,7 @@ function ellipseAt([x, y, xx, xy, yy], i) {
 // A scene as lists of objects in SI units. The film holds columns of whole numbers.
 function unpack(scene) {
   const result = { t: scene.t, vehicles: [], links: [], beams: [], echoes: [], tracks: [],
-                   targets: [], antennas: [], bodies: [] };
+                   targets: [], antennas: [], bodies: [], paths: [] };
   [...scene.stations.map((each) => each.targets), scene.fused].forEach((targets, owner) => {
     targets?.[0].forEach((id, i) => {
       result.targets.push({ key: `${owner}/${id}`, ...ellipseAt(targets[1], i) });
@@ -38,7 +39,10 @@ function unpack(scene) {
       result.antennas.push({ key: users[i], x, y, shadowed, station: stations[i] });
     });
   }
-  scene.stations.forEach(({ beams, echoes, tracks, bodies }, station) => {
+  scene.stations.forEach(({ beams, echoes, tracks, bodies, paths }, station) => {
+    paths?.forEach(([user, below, corners]) => {
+      result.paths.push({ station, user, below, corners: corners.map(([x, y]) => [x / 1e3, y / 1e3]) });
+    });
     bodies?.[0].forEach((user, i) => {
       const [x, y, yaw, length, width, u, v] = bodies[1].map((column) => column[i] / 1e3);
       result.bodies.push({ key: `${station}/${user}`, x, y, yaw, length, width,
@@ -99,8 +103,8 @@ class Picture {
     pen.lineJoin = "round";
     if (!view) return;
     this.view = view;
-    for (const layer of ["road", "coverage", "buildings", "vehicles", "beams", "shadows", "targets",
-                         "tracks", "bodies", "detections", "antennas", "handovers"]) {
+    for (const layer of ["road", "coverage", "buildings", "vehicles", "paths", "beams", "shadows",
+                         "targets", "tracks", "bodies", "detections", "antennas", "handovers"]) {
       pen.save();
       if (shown.has(layer)) this[layer](scene, chosen);
       pen.restore();
@@ -162,6 +166,16 @@ class Picture {
       this.paint("stroke", LAYERS.shadows, 0.9, 2);
       this.circle(antenna, Math.max(1.2 * this.view.scale, 6));
       this.paint("fill", LAYERS.shadows, 0.35);
+    }
+  }
+
+  // Traced ways to each user; the fainter, the further below that user's strongest.
+  paths(scene, chosen) {
+    for (const { station, user, below, corners } of scene.paths) {
+      this.pen.beginPath();
+      this.path([this.film.stations[station].position, ...corners]);
+      const mine = user === chosen;
+      this.paint("stroke", LAYERS.paths, (mine ? 1 : 0.7) * 10 ** (-below / 20), mine ? 2 : 1);
     }
   }
 

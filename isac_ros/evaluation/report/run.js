@@ -164,6 +164,7 @@ class Player {
     const absent = {
       targets: !scans, handovers: !film.handovers.length, buildings: !film.buildings.length,
       antennas: points, shadows: points,
+      paths: !film.scenes.some((scene) => scene.stations.some((each) => each.paths)),
       bodies: !film.scenes.some((scene) => scene.stations.some((each) => each.bodies)),
     };
     for (const [layer, colour] of Object.entries(LAYERS)) {

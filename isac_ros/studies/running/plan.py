@@ -27,6 +27,7 @@ BUILT_IN = (
     "handover_grid",
     "platoon",
     "platoon_layout",
+    "channels",
 )
 MAX_CASES = 10_000
 
