@@ -110,10 +110,14 @@ class PdaPeer:
         return np.array(self.states[user].state_vector, float)[[0, 2], 0] + self.offsets[user]
 
     def update(self, state: GaussianState, values: Array, variances: Array, now: datetime) -> Any:
-        track = Track([state])
+        # Stone Soup's own gate is slow, so it gets only the echoes that a vehicle could reach.
+        track, dt = Track([state]), (now - state.timestamp).total_seconds()
+        distance, rate, _ = np.array(self.model(np.ones(3)).function(state), float)[:, 0]
+        reach = 1 + 10 * dt + 4 * float(state.covar[0, 0] + state.covar[2, 2]) ** 0.5
+        near = np.abs(values[:, 0] - distance - rate * dt) < reach
         heard = {
             Detection(value, timestamp=now, measurement_model=self.model(self.spread * variance))
-            for value, variance in zip(values, variances, strict=True)
+            for value, variance in zip(values[near], variances[near], strict=True)
         }
         hypotheses = self.pda.associate({track}, heard, now)[track]
         if len(hypotheses) == 1:
