@@ -1,31 +1,37 @@
 """Nodes inside a user's ROS system: its namespaces, rules, parameters, clock and other runs."""
 
 import json
+from collections import Counter
 
 import pytest
 import yaml
 from nav_msgs.msg import Odometry
-from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter, parameter_dict_from_yaml_file
 from rclpy.serialization import deserialize_message, serialize_message
 from rosgraph_msgs.msg import Clock
+from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import PointCloud2
 from support import bags
+from support.clouds import radar_scan, transforms
 from support.expectations import assert_equals_simulation, summary
 from support.scenes import ideal
 from visualization_msgs.msg import MarkerArray
 
+from isac_ros.bags.clouds import open_played
+from isac_ros.bags.messages import serialise
 from isac_ros.bags.replay import replay_scenario
+from isac_ros.common.cdr import decode
 from isac_ros.errors import InputError, RunError
-from isac_ros.frames import Beams, Status, Tracks
+from isac_ros.frames import Beams, Detections, Status, Tracks
 from isac_ros.nodes.runtime import base, twins
 from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.scenario import load_scenario
+from isac_ros.settings.tuning import Change
 from isac_ros.simulation import simulate
 
 
 def highway(directory, *changes):
-    """With the parts that the tests tune."""
+    """Its cheapest form."""
     return ideal("highway", [f"output.directory={directory}", "tracker.algorithm=imm", *changes])
 
 
@@ -35,14 +41,9 @@ def subscribe(peer, topic, kind):
     return heard
 
 
-def set_parameters(nodes, peer, node, **values):
-    """As ``ros2 param set`` does; the results."""
-    client = peer.node.create_client(SetParameters, f"{node}/set_parameters")
-    nodes.spin_until(client.service_is_ready, "the parameter service")
-    given = [Parameter(k.replace("__", "."), value=v).to_parameter_msg() for k, v in values.items()]
-    answer = client.call_async(SetParameters.Request(parameters=given))
-    nodes.spin_until(answer.done, "the answer")
-    return answer.result().results
+def set_parameter(node, name, value):
+    """What the service behind ``ros2 param set`` calls."""
+    return node.set_parameters_atomically([Parameter(name, value=value)])
 
 
 def test_a_run_follows_its_namespace_and_rules_beside_foreign_parameters(
@@ -158,36 +159,64 @@ def test_beside_another_clock_the_run_has_none(nodes, peer, tmp_path, first):
     )
 
 
-def test_parameters_set_during_a_run_are_checked_recorded_and_replayed_exactly(
-    nodes, peer, tmp_path
-):
-    scenario = highway(tmp_path / "live", "duration=1.5", "output.record=true")
-    nodes.start(scenario, "a").spin_until(lambda: nodes["tracker"].stamp > 10**8, "some frames")
-    good, bad, fixed = set_parameters(
-        nodes,
-        peer,
-        "/a/rsu0/tracker",
-        tracker__acceleration_noise=9,
-        tracker__gate_probability=1.5,
-        tracker__filter="ekf",
+def test_parameters_set_during_a_run_are_checked_recorded_and_replayed_exactly(nodes, tmp_path):
+    live, again = tmp_path / "live", tmp_path / "again"
+    scenario = load_scenario(
+        "highway", ["duration=0.25", "output.record=true", f"output.directory={live}"]
     )
-    assert good.successful and "less than 1" in bad.reason and not fixed.successful
-    assert set_parameters(nodes, peer, "/a/rsu0/beamformer", beamformer__phase_bits=2)[0].successful
+    nodes.start(scenario, "a").spin_until(lambda: nodes["scheduler"].stamp > 5 * 10**7, "frames")
+    tracker = nodes["tracker"]
+    assert "greater than 0" in set_parameter(tracker, "extended.pilot_doubt", -1).reason
+    for fixed in ("frame_period", "tracker.turn_noise"):  # The second is another algorithm's.
+        assert not set_parameter(tracker, fixed, 0.5).successful
+    wanted = {
+        "tracker": ("extended.pilot_doubt", 0.001),
+        "beamformer": ("beamformer.phase_bits", 2),
+        "scheduler": ("network.fairness_time", 0.001),
+    }
+    for name, change in wanted.items():
+        assert set_parameter(nodes[name], *change).successful
     nodes.finish()
-    changes = load_scenario(tmp_path / "live" / "scenario.json").graph.tuning
-    assert [text.partition(" ")[2] for text in changes] == [
-        "/rsu0/tracker tracker.acceleration_noise=9",
-        "/rsu0/beamformer beamformer.phase_bits=2",
-    ]
-    assert_equals_simulation(tmp_path / "live")
-    untuned = simulate(scenario)
-    assert summary(tmp_path / "live")["position_rmse"] != untuned["position_rmse"]
-    assert summary(tmp_path / "live")["rate_mean"] < untuned["rate_mean"]
+    changes = [Change.parse(each) for each in load_scenario(live / "scenario.json").graph.tuning]
+    assert {each.node: each[2:] for each in changes} == {f"/rsu0/{n}": wanted[n] for n in wanted}
+    assert all(5 * 10**7 < each.stamp < 10**8 for each in changes)
+    assert_equals_simulation(live)
+    assert summary(live)["rate_mean"] < simulate(scenario)["rate_mean"]
 
-    out = [f"output.directory={tmp_path / 'again'}", "output.record=true"]
-    nodes.start(replay_scenario(str(tmp_path / "live"), overrides=out)).finish()
-    live, again = (bags.read_frames(tmp_path / name / "bag") for name in ("live", "again"))
-    for topic in ("/rsu0/tracks", "/rsu0/beams"):
-        bags.assert_same_frames(live[topic], again[topic])
-    chosen = replay_scenario(str(tmp_path / "again"), overrides=["beamformer.phase_bits=6"])
-    assert chosen.graph.tuning == changes[:1]
+    out = [f"output.directory={again}", "output.record=true"]
+    nodes.start(replay_scenario(str(live), overrides=out)).finish()
+    first, second = (bags.read_frames(folder / "bag") for folder in (live, again))
+    for topic in ("tracks", "extents", "beams", "allocation"):
+        bags.assert_same_frames(first[f"/rsu0/{topic}"], second[f"/rsu0/{topic}"])
+    chosen = replay_scenario(str(again), overrides=["beamformer.phase_bits=6"]).graph.tuning
+    assert {Change.parse(each).node for each in chosen} == {"/rsu0/tracker", "/rsu0/scheduler"}
+
+
+def test_a_radar_behind_a_global_rule_reaches_the_monitor_and_the_run_ends(nodes, peer, tmp_path):
+    scenario = highway(tmp_path, "sensing.level=external", "duration=0.5", "frame_period=0.1")
+    radar = peer.node.create_publisher(message_type(Detections), "/my_radar/echoes", 10)
+    nodes.start(scenario, rules=[("detections", "/my_radar/echoes")])
+    assert [each.topic for each in nodes["monitor"].inputs].count("/my_radar/echoes") == 1
+    nodes.spin_until(lambda: radar.get_subscription_count() == 3, "tracker, admission and monitor")
+    nodes.finish()
+    assert summary(tmp_path)["complete"]
+
+
+def test_the_adapter_takes_a_radar_scan_and_its_pose_from_tf(nodes, peer, tmp_path):
+    radar_msgs, tf2_msgs = (pytest.importorskip(f"{name}_msgs.msg") for name in ("radar", "tf2"))
+    pose = serialise(transforms(("map", "radar", (0, 0, 6), Rotation.from_euler("z", 0.25))))
+    peer.node.create_publisher(tf2_msgs.TFMessage, "/tf_static", base.LATCHED).publish(pose)
+    radar = peer.node.create_publisher(radar_msgs.RadarScan, "/a/rsu0/points", 10)
+    heard = subscribe(peer, "/a/rsu0/detections", message_type(Detections))
+    station = "stations=[{position: [0, 0, 6], heading_deg: 0}]"
+    driver = ("sensing.level=external", "drivers.source=points", "output.record=true")
+    nodes.start(highway(tmp_path, station, *driver), "a", only=["points_adapter", "recorder"])
+    nodes.spin_until(lambda: radar.get_subscription_count() == 2, "the adapter and the recorder")
+    scan = serialise(radar_scan([(20, 0.1, 0, 3, 9)], stamp=5))
+    nodes.spin_until(lambda: radar.publish(scan) or len(heard) > 20, "detections")
+    assert (heard[0].range[0], heard[0].angle[0]) == pytest.approx((20, 0.35))
+    nodes.close()
+    bag = open_played(replay_scenario(str(tmp_path)), Counter())
+    assert decode(Detections, next(bag.messages(["/rsu0/detections"])).data).angle == pytest.approx(
+        [0.35]
+    )
