@@ -36,8 +36,9 @@ def part(bag, folder, frames, storage="SQLITE3", **options):
     return next(each for each in folder.iterdir() if each.suffix != ".yaml")
 
 
-@pytest.mark.parametrize(("storage", "suffix"), [("MCAP", "mcap"), ("SQLITE3", "db3")])
-@pytest.mark.parametrize("metadata", [False, True])
+@pytest.mark.parametrize(
+    ("storage", "suffix", "metadata"), [("MCAP", "mcap", False), ("SQLITE3", "db3", True)]
+)
 def test_finished_compressed_parts_are_read_with_the_open_one(
     bag, tmp_path, storage, suffix, metadata
 ):

@@ -102,9 +102,9 @@ def numbers(frames):
 
 
 def test_a_transmitter_that_starts_late_or_pauses_gives_its_frames_at_their_times(tmp_path, caplog):
-    foreign(tmp_path / "a", stream(240.3, 0, 1, 2, 70.0, 0, 1))  # 0.6 s late
+    foreign(tmp_path / "a", stream(12.3, 0, 1, 2, 66.0, 0, 1))
     frames = play(tmp_path / "a", **SLOW)
-    assert numbers(frames) == [240, 241, 242, 313, 314] and not caplog.text
+    assert numbers(frames) == [12, 13, 14, 81, 82] and not caplog.text
     np.testing.assert_array_equal(frames[0].samples[:96], stream(0)[192:288, 0])
 
 

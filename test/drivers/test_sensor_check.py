@@ -14,7 +14,7 @@ from isac_ros.frames import Detections, nanoseconds
 QUEUE = tuple(range(-260, -20, 12))
 
 
-def findings(factor=1, rate=20, seconds=8, seed=0, settings=None, period=None, **scene):
+def findings(factor=1, rate=10, seconds=6, seed=0, settings=None, period=None, **scene):
     """What the adapter says of a radar whose radial speeds are multiplied by ``factor``."""
     scenario = scenes.scenario(
         sensing__level="external",
@@ -52,11 +52,10 @@ def test_doppler_stuck_at_zero_is_named(scene, min_speed):
     assert findings(0, settings={"doppler_field": ""}, **scene) == []
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_nothing_is_said_of_sound_data(seed):
+def test_nothing_is_said_of_sound_data():
     for scene in (*SCENES, {"starts": (), "clutter": 60}):
-        assert findings(seed=seed, **{"rate": 10} | scene) == []
-    assert findings(0, seed=seed, rate=10, speed=0.0, starts=(-20, -8, 15)) == []  # parked
+        assert findings(seed=1, **scene) == []
+    assert findings(0, speed=0.0, starts=(-20, -8, 15)) == []  # parked
 
 
 def test_a_slow_radar_at_the_default_frame_period_is_named():

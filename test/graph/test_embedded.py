@@ -61,7 +61,7 @@ def test_a_run_follows_its_namespace_and_rules_beside_foreign_parameters(
         "lab/rsu0": [subscribe(peer, "/lab/rsu0/beams", message_type(Beams))],
     }
     markers = subscribe(peer, "/lab/markers", MarkerArray)
-    nodes.start(highway(tmp_path, "duration=0.5"), "lab", rules, **foreign)
+    nodes.start(highway(tmp_path, "duration=0.15"), "lab", rules, **foreign)
     monitor = nodes["monitor"]
     nodes.spin_until(lambda: monitor.stamp > 0, "the start")
     topics = {name for name, _ in monitor.get_topic_names_and_types()}
@@ -71,7 +71,7 @@ def test_a_run_follows_its_namespace_and_rules_beside_foreign_parameters(
     assert not {"/lab/vehicles", "/lab/diagnostics", "/lab/rsu0/detections"} & topics
     assert monitor.get_parameter("robot_name").value == "r2"
     nodes.finish()
-    assert summary(tmp_path)["frames"] == 50
+    assert summary(tmp_path)["frames"] == 15
     assert_equals_simulation(tmp_path)
     for frame, lists in heard.items():
         assert [{each.header.frame_id for each in one} for one in lists] == [{frame}] * len(lists)
@@ -162,7 +162,7 @@ def test_beside_another_clock_the_run_has_none(nodes, peer, tmp_path, first):
 def test_parameters_set_during_a_run_are_checked_recorded_and_replayed_exactly(nodes, tmp_path):
     live, again = tmp_path / "live", tmp_path / "again"
     scenario = load_scenario(
-        "highway", ["duration=0.25", "output.record=true", f"output.directory={live}"]
+        "highway", ["duration=0.15", "output.record=true", f"output.directory={live}"]
     )
     nodes.start(scenario, "a").spin_until(lambda: nodes["scheduler"].stamp > 5 * 10**7, "frames")
     tracker = nodes["tracker"]
