@@ -1,5 +1,6 @@
 """A node's health on ``diagnostics``."""
 
+import math
 import time
 from collections.abc import Iterable, Mapping
 
@@ -27,7 +28,7 @@ class Diagnostics:
         self._frames = 0
         self._busy = self._longest = 0.0
         self._told: set[str] = set()
-        self._waiting_until = self._since
+        self._waiting_until = math.inf
         """When the run had last been seen not to have started."""
 
     def count(self, frames: int, seconds: float) -> None:
@@ -41,7 +42,7 @@ class Diagnostics:
     ) -> None:
         """Report on the time since the last call. Once ``running``, silence is logged too."""
         now = time.monotonic()
-        self._waiting_until = self._waiting_until if running else now
+        self._waiting_until = min(self._waiting_until, now) if running else now
         running = now - self._waiting_until > self._silence  # Inputs get time after the start.
         warnings = list(self.findings)
         for reader in inputs:
