@@ -26,6 +26,8 @@ from isac_ros.tracking.measurement import locate, sensor
 
 _INTERVAL = 0.1
 """Wall time between pictures, s."""
+_LONGEST_GAP = 2.0
+"""s after which a picture is made even under overload, so that a viewer is never left blank."""
 _COLOURS = {
     "users": (0.9, 0.9, 0.9, 0.8),
     "others": (0.5, 0.5, 0.5, 0.8),
@@ -50,7 +52,7 @@ class Markers:
         self._publisher = node.create_publisher(MarkerArray, "markers", 2)
         self._buildings = _buildings(scenario.buildings)
         self._bodies = Bodies(scenario) if scenario.has_bodies else None
-        self._drawn_at = 0.0
+        self._drawn_at = self._published_at = 0.0
         self._map_frame = names.map_frame
         _publish_transforms(node, self._sites, names)
 
@@ -59,7 +61,9 @@ class Markers:
         if time.monotonic() - self._drawn_at < _INTERVAL:
             return
         self._drawn_at = time.monotonic()
-        if self._publisher.get_subscription_count() and seen.may_be_drawn():
+        overdue = self._drawn_at - self._published_at > _LONGEST_GAP
+        if self._publisher.get_subscription_count() and (overdue or seen.may_be_drawn()):
+            self._published_at = self._drawn_at
             if self._bodies is not None and (vehicles := seen.vehicles) is not None:
                 middle = vehicles.position.copy()
                 middle[:, 2] = self._bodies.ground(vehicles) + vehicles.size[:, 2] / 2

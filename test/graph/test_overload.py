@@ -1,11 +1,17 @@
 """A node that gets more frames than it can handle."""
 
 import time
+from collections import Counter
 
 import numpy as np
 from support.processes import node, wait_until
+from visualization_msgs.msg import MarkerArray
 
+from isac_ros.evaluation.observation import Observation, StationView
 from isac_ros.frames import Access, Detections, Tracks, nanoseconds
+from isac_ros.nodes.markers import Markers
+from isac_ros.scenario import Scenario
+from isac_ros.topology.names import Names
 
 SLOW = """
 import time
@@ -44,3 +50,11 @@ def test_skipping_frames_does_not_leave_another_input_behind(start, peer, tmp_pa
     wait_until(lambda: tracks and tracks[-1].stamp == stamps[-1], "the last frame")
     assert len(tracks) < 180
     assert np.median([each.stamp - each.forecast_at for each in tracks]) == 0
+
+
+def test_a_monitor_that_is_always_behind_sheds_pictures_but_not_all(peer):
+    scenario = Scenario()
+    draw = Markers(peer.node, scenario, Names(scenario, ""))
+    pictures = peer.listen("/markers", MarkerArray)
+    seen = Observation(0, 0, {"rsu0": StationView({})}, shed=Counter())
+    wait_until(lambda: draw(seen) or (pictures and seen.shed["shed_view"]), "a picture", 60)
