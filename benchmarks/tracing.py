@@ -7,11 +7,19 @@ import tempfile
 import time
 
 from isac_ros.air.channel.traced.channel import TracedChannel
-from isac_ros.scenario import load_scenario
+from isac_ros.scenario import Scenario, load_scenario
 from isac_ros.simulation import simulate
 from isac_ros.world.traffic import open_traffic
 
 SECONDS = 1.0
+
+
+def speed(scenario: Scenario) -> tuple[float, float]:
+    """Of the whole loop over real time, by the wall clock and by processor time."""
+    ticks: list[float] = []
+    figures = simulate(scenario, [lambda _: ticks.append(time.thread_time())])
+    simulated = scenario.frame_period * (len(ticks) - 1)
+    return figures["realtime_factor"], simulated / (ticks[-1] - ticks[0])
 
 
 def measure() -> dict[str, float]:
@@ -24,14 +32,13 @@ def measure() -> dict[str, float]:
             start = time.process_time()
             channel.links(vehicles)  # This traces the echoes too.
             times.append(time.process_time() - start)
-        ticks: list[float] = []
-        played = simulate(scenario, [lambda _: ticks.append(time.process_time())])
-    played_cpu = (ticks[-1] - ticks[0]) / (len(ticks) - 1)
+        played, played_cpu = speed(scenario)
     return {
         "traced_frame_cpu_s": statistics.median(times),
         "traced_frame_mean_cpu_s": statistics.mean(times),
-        "stored_paths_realtime_factor": played["realtime_factor"],
-        "stored_paths_cpu_realtime_factor": scenario.frame_period / played_cpu,
+        "stored_paths_realtime_factor": played,
+        "stored_paths_cpu_realtime_factor": played_cpu,
+        "street_cpu_realtime_factor": speed(load_scenario("highway", {"duration": SECONDS}))[1],
     }
 
 

@@ -56,10 +56,12 @@ class Scene:
     def gains(self, beams: Beams) -> Array:
         """(B, K) the complex gain of each beam's transmit and receive weights."""
         weights, count = np.concatenate([beams.transmit, beams.receive]).conj(), len(beams.user)
-        out = back = weights @ self.response.astype(np.complex64, copy=False).T
+        out = self.response.astype(np.complex64, copy=False).T
         if self.response_back is not self.response:
-            back = weights @ self.response_back.astype(np.complex64, copy=False).T
-        return out[:count] * back[count:]
+            back = self.response_back.astype(np.complex64, copy=False).T
+            return (weights[:count] @ out) * (weights[count:] @ back)
+        both = weights @ out
+        return both[:count] * both[count:]
 
 
 class EchoModel:

@@ -9,7 +9,7 @@ from isac_ros.settings.radio import Coordinate
 class SionnaSettings(Settings):
     """What `channel.model: sionna` traces, and where it keeps the paths."""
 
-    scene: str = Field(default="", pattern=r"^\w*$")
+    scene: str = ""
     """One of Sionna's scenes, such as `munich`. With no scene, the ground and `buildings`."""
     file: FilePath = ""
     """Your own scene, as a Mitsuba XML file with Sionna's radio materials."""
@@ -35,6 +35,8 @@ class SionnaSettings(Settings):
 
     @model_validator(mode="after")
     def _one_scene(self) -> "SionnaSettings":
+        if self.scene and not self.scene.isidentifier():
+            raise ValueError(f"scene is one of Sionna's by name; give '{self.scene}' as file")
         if self.scene and self.file:
             raise ValueError("give either scene or file, not both")
         if any(self.offset) and not self.has_scene:

@@ -34,7 +34,7 @@ class ChannelsStudy(ScenarioStudy):
     ratios = tuple((key, "sionna", "street") for key in ("rate_ideal", "spectral_efficiency"))
 
     def __init__(self) -> None:
-        self.settings = load_scenario("highway", {"duration": 8})
+        self.settings = load_scenario("highway", {"duration": 6})
         self.schemes = {
             "street": {"channel.model": "street"},
             "five_points": {"channel.model": "street", "channel.reflectors": "3gpp"},
@@ -57,8 +57,10 @@ class ChannelsStudy(ScenarioStudy):
         return [self._trial(with_buildings(override(settings, {"seed": seed}))) for seed in seeds]
 
     def _trial(self, scenario: Scenario) -> Trial:
-        if is_traced(scenario) and scenario.channel.sionna.has_scene:
-            scenario = with_paths(scenario, check_tracing(scenario))  # The street needs outlines.
+        if scenario.channel.sionna.has_scene and not scenario.buildings:  # The street needs some.
+            traced = override(scenario, {"channel.model": "sionna"})
+            outlined = with_paths(traced, check_tracing(traced)).buildings
+            scenario = scenario.model_copy(update={"buildings": outlined})
         gaps, rates = Gaps(scenario) if is_traced(scenario) else None, []
 
         def observe(seen: Observation) -> None:

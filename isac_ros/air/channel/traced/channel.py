@@ -44,7 +44,8 @@ class TracedChannel:
         draws = self._fading.at(vehicles.stamp).random(len(bodies.row))
         heard = np.append(draws >= self._scenario.sensing.miss_probability, True)
         axes, echoes = self._site.axes, rays.echoes
-        echoes = echoes[heard[echoes["body"]] & self._site.covers(echoes["arrival"] @ axes)]
+        covered = self._site.covers(echoes["arrival"].astype(float) @ axes)
+        echoes = echoes.compress(heard[echoes["body"]] & covered)
         back, out = echoes["arrival"].astype(float), echoes["departure"].astype(float)
         return EchoPaths(
             vehicle=np.append(bodies.row, -1)[echoes["body"]],
@@ -59,7 +60,7 @@ class TracedChannel:
         bodies, rays = self._frame(vehicles)
         links, count = rays.links, len(bodies.row)
         if not self._scenario.channel.sionna.roof_reflection:
-            links = links[~links["off_roof"]]
+            links = links.compress(~links["off_roof"])
         body, corners = links["body"], links["corners"].astype(float)
         point = corners[:, 0] * (links["length"] / ranges(corners[:, 0]))[:, None]
         free = (self._scenario.radio.wavelength / (4 * math.pi * ranges(bodies.antenna))) ** 2
@@ -68,7 +69,8 @@ class TracedChannel:
         shadow_db = np.zeros(len(vehicles.id))
         shadow_db[bodies.row] = -10 * np.log10(np.clip(share, 1e-30, 1)) * bodies.linked
         gain, axes = links["gain"] * self._pattern(point), self._site.axes
-        return LinkPaths(bodies.row[body], point @ axes, gain, shadow_db, corners @ axes)
+        turned = (corners.reshape(-1, 3) @ axes).reshape(corners.shape)
+        return LinkPaths(bodies.row[body], point @ axes, gain, shadow_db, turned)
 
     def _pattern(self, points: Array) -> Array:
         return np.sqrt(element_gains(points + self._site.position, self._site.pose))

@@ -76,7 +76,7 @@ class Snapshot:
         linked[site.in_view(vehicles.position, vehicles.is_user)[0]] = True
         motion = vehicles.yaw, vehicles.size, vehicles.velocity, vehicles.yaw_rate
         columns = vehicles.kind, base, *motion, bodies.antennas(vehicles) - site.position, linked
-        return cls(rows, *(column[rows] for column in columns))
+        return cls(rows, *(column.take(rows, 0) for column in columns))
 
     def digest(self) -> bytes:
         """Equal for two frames that have the same paths."""
