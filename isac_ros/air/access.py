@@ -1,8 +1,9 @@
 """When a user asks for an access, and of which station.
 
 A user asks when it has no beam, or when its beam has been poor for a while, unless it hears no
-station: a shadow weakens the best beam as much as its own, and so starts no access. It turns to the
-nearest station that it hears. Under 5G NR it turns to the strongest, and also leaves its server
+station: a shadow weakens the best beam as much as its own, and so starts no access. In a shadow it
+is also more patient, as the best beam there points at an edge and not at the user. It turns to the
+strongest station, or on an idealised channel to the nearest. Under 5G NR it also leaves its server
 for one that has been stronger for a while, which is event A3.
 
 Every station's sensing follows the users that it covers by this same rule, and so they agree on
@@ -33,12 +34,13 @@ class Rules(NamedTuple):
     period: int
     duration: int
     patience: int
+    shadow_patience: int
     least_share: float
     least_snr: float
     retry: bool
     ssb_period: int
     """One, if an access need not wait."""
-    follows_strength: bool
+    by_a3: bool
     hysteresis: float
     time_to_trigger: int
     interruption: int
@@ -53,11 +55,12 @@ class Rules(NamedTuple):
             period=nanoseconds(scenario.frame_period),
             duration=nanoseconds(access.duration),
             patience=nanoseconds(nr.failure_time if by_nr else access.patience),
+            shadow_patience=0 if by_nr else nanoseconds(access.shadow_patience),
             least_share=10 ** (-access.loss_db / 10),
             least_snr=least_snr,
             retry=access.retry,
             ssb_period=nanoseconds(network.ssb_period) if scenario.shares_air else 1,
-            follows_strength=by_nr,
+            by_a3=by_nr,
             hysteresis=10 ** (nr.hysteresis_db / 10),
             time_to_trigger=nanoseconds(nr.time_to_trigger),
             interruption=nanoseconds(nr.interruption),
@@ -69,7 +72,7 @@ def _choice(distance: Array, best_snr: Array, on_air: Array, rules: Rules) -> in
     """The station to which a user would turn, or -1."""
     chosen, lowest = -1, np.inf
     for s in rules.by_name:  # so that two stations which are equally good agree
-        cost = -best_snr[s] if rules.follows_strength else distance[s]
+        cost = -best_snr[s] if rules.least_snr > 0 else distance[s]
         if on_air[s] and distance[s] < np.inf and best_snr[s] >= rules.least_snr and cost < lowest:
             chosen, lowest = s, cost
     return chosen
@@ -81,7 +84,7 @@ def _begin(state: Array, station: int, end: int, rules: Rules) -> None:
     state[_BUSY_UNTIL], state[_CALM_UNTIL] = end, end + rules.patience
 
 
-@kernel("i8[:,::1], i8[:], i8[:], f8[:], f8[:], f8[:,:], f8[:,:], b1[:], i8, Rules")
+@kernel("i8[:,::1], i8[:], i8[:], f8[:], f8[:], f8[:,:], f8[:,:], b1[:], b1[:], i8, Rules")
 def ask(
     states: Array,
     index: Array,
@@ -90,6 +93,7 @@ def ask(
     ideal_snr: Array,
     distance: Array,
     best_snr: Array,
+    shadowed: Array,
     on_air: Array,
     now: int,
     rules: Rules,
@@ -105,8 +109,9 @@ def ask(
         state, covered[row] = states[row], True
         if now >= state[_BUSY_UNTIL] and state[ASKED] < 0:
             choice, own = _choice(distance[:, u], best_snr[:, u], on_air, rules), server[u]
+            calm = state[_CALM_UNTIL] + rules.shadow_patience * (own >= 0 and shadowed[u])
             shaded = own >= 0 and best_snr[own, u] < rules.least_snr
-            if rules.follows_strength and own >= 0 and -now % rules.ssb_period < rules.period:
+            if rules.by_a3 and own >= 0 and -now % rules.ssb_period < rules.period:
                 if choice < 0 or best_snr[choice, u] <= best_snr[own, u] * rules.hysteresis:
                     state[_OUTDONE_SINCE] = -1
                 elif state[_OUTDONE_SINCE] < 0:
@@ -117,7 +122,7 @@ def ask(
                 _begin(state, choice, now + rules.interruption, rules)
             elif content or shaded:
                 state[_CALM_UNTIL] = now + rules.patience
-            elif choice >= 0 and (not state[KNOWN] or (rules.retry and now >= state[_CALM_UNTIL])):
+            elif choice >= 0 and (not state[KNOWN] or (rules.retry and now >= calm)):
                 _begin(state, choice, next_ssb + rules.duration, rules)
             state[KNOWN] |= own >= 0 or choice >= 0 or rules.least_snr == 0
         if state[ASKED] == 0 and distance[0, u] < np.inf:

@@ -46,9 +46,10 @@ class Uplink:
             self._states = np.vstack((self._states, UNKNOWN))[rows_of(ids, self._ids)]
             self._ids = ids
         heard = self._downlink.receive(beams, vehicles)
-        links = heard.station, heard.snr, heard.ideal_snr, heard.distance, heard.best_snr
+        links = heard.station, heard.snr, heard.ideal_snr, heard.distance
         on_air = np.array([True] + [sent is not None for sent in beams[1:]])
-        asking = ask(self._states, heard.index, *links, on_air, now, self._rules).tolist()
+        signs = heard.best_snr, heard.shadowed, on_air
+        asking = ask(self._states, heard.index, *links, *signs, now, self._rules).tolist()
         for site in self._others:
             self._states[site.covers(site.local(vehicles.position)), KNOWN] = True
         busy = [ids[row] for row in asking]

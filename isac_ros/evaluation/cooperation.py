@@ -8,7 +8,7 @@ import numpy as np
 
 from isac_ros.common.cdr import serialised_size
 from isac_ros.common.numerics import kernel
-from isac_ros.evaluation.gospa import gospa
+from isac_ros.evaluation.gospa import CUTOFF, gospa
 from isac_ros.evaluation.observation import Observation
 from isac_ros.frames import SECOND, Array, Links, Tracks, Vehicles, nanoseconds
 from isac_ros.radio.site import Site
@@ -27,7 +27,7 @@ class Cooperation:
     def __init__(self, scenario: Scenario) -> None:
         self._views = [Site(station).pose for station in scenario.stations]
         self._counts: Counter[str] = Counter()
-        self._gospa = 0.0
+        self._gospa, self._tracks_all = 0.0, False
         self._servers: dict[str, tuple[str, str, int]] = {}
         """For each user: its server, the one before, and the time of the change."""
         self._links = Links()
@@ -48,8 +48,12 @@ class Cooperation:
             self._counts["double"] += int(np.count_nonzero(seen.reception.servers > 1))
         self._add_identities(seen, seen.vehicles)
         truth, estimates = _scored(seen, seen.vehicles)
+        self._tracks_all = truth is seen.vehicles.position
         for within, points in zip(self._views, estimates, strict=True):
-            self._gospa += gospa(covered(truth, within), covered(points, within)).total
+            score = gospa(covered(truth, within), covered(points, within))
+            self._gospa += score.total
+            self._counts["missed"] += round(2 * (score.missed / CUTOFF) ** 2)
+            self._counts["false"] += round(2 * (score.false / CUTOFF) ** 2)
             self._counts["scored"] += 1
 
     def figures(self) -> dict[str, Any]:
@@ -57,6 +61,7 @@ class Cooperation:
         counts = self._counts
         if not counts["scored"]:
             return {"backhaul_bytes": counts["bytes"]}
+        of_all = {"missed_vehicles": counts["missed"], "false_tracks": counts["false"]}
         return {
             "handovers": counts["handovers"],
             "ping_pongs": counts["ping_pongs"],
@@ -65,6 +70,7 @@ class Cooperation:
             "identity_swaps": counts["swaps"],
             "backhaul_bytes": counts["bytes"],
             "gospa": self._gospa / counts["scored"],
+            **{key: sum_ / counts["scored"] for key, sum_ in of_all.items() if self._tracks_all},
         }
 
     def _add_links(self, vehicles: Vehicles, links: Links) -> None:

@@ -44,7 +44,9 @@ FIGURES = {
     "double_served": ("User frames with two servers", "{}"),
     "identity_swaps": ("Identities swapped", "{}"),
     "backhaul_bytes": ("Backhaul", "{:,} bytes"),
-    "gospa": ("GOSPA", "{:.2f} m"),
+    "missed_vehicles": ("Vehicles without a track", "{:.2f} a station"),
+    "false_tracks": ("Tracks without a vehicle", "{:.2f} a station"),
+    "gospa": ("GOSPA, with 70.7 m for one of those", "{:.2f} m"),
     "latency_p50": ("Latency, median", "{:.5f} s"),
     "latency_p99": ("Latency, 99th percentile", "{:.5f} s"),
     "late_frames": ("Frames with late beams", "{}"),
@@ -131,10 +133,15 @@ class Results:
         return f"No user was ever covered by a station. Try {fix}"
 
 
+def is_shown(key: str, figures: Mapping[str, Any]) -> bool:
+    """GOSPA is not, where only users are tracked: it then says how many are still in an access."""
+    return key in figures and (key != "gospa" or "missed_vehicles" in figures)
+
+
 def _table(figures: Mapping[str, Any]) -> Table:
     table = Table("Figure", "Value", "Key", title=None if figures["complete"] else "Ended early")
     for key, (label, form) in FIGURES.items():
-        if key in figures:
+        if is_shown(key, figures):
             table.add_row(label, form.format(figures[key]), key)
     for reason, count in figures["dropped"].items():
         table.add_row(f"Dropped: {escape(reason)}", str(count), "dropped")

@@ -24,7 +24,7 @@ class NetworkSettings(Settings):
     """`fair` (proportionally fair), or your class."""
     nulls: Tunable[bool] = True
     """Whether `fair` steers nulls at the other users of a slot."""
-    doubt: Tunable[NonNegative] = 0.1
+    doubt: Tunable[NonNegative] = 0.2
     """The error of a beam's direction for which `fair` widens its nulls, as a share of the
     distance from a beam's peak to its first null."""
     fairness_time: Tunable[Positive] = 0.1

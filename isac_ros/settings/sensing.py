@@ -48,6 +48,8 @@ class AccessSettings(Settings):
     """A user takes its link for lost when its beam is this far below the ideal one."""
     patience: Positive = 0.1
     """How long a user bears a lost link before it asks again, s."""
+    shadow_patience: NonNegative = 2.0
+    """How much longer it bears that in a shadow, where even the best beam is 10 dB weaker, s."""
     least_snr_db: float = Field(default=-5.0, ge=-300, le=300)
     """A user whose best beam would give it less is not heard: its access fails, and its pilots
     and reports are lost. The channel `ideal` has no such limit."""

@@ -11,9 +11,10 @@ from isac_ros.evaluation.observation import Observation
 from isac_ros.scenario import Scenario, load_scenario, override
 from isac_ros.simulation import simulate
 from isac_ros.studies.base import Trial, mean_curve
-from isac_ros.studies.nr import NR_BEST
 from isac_ros.studies.scenario import NETWORK_METRICS, ScenarioStudy
 
+_A3 = {"network.management": "nr", "nr.sweep": 16, "nr.hysteresis_db": 15, "nr.time_to_trigger": 0}
+"""The settings with the least interrupted time; docs/network.md says how they were found."""
 _LENGTHS = np.array((0.0, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0))
 """s: the pauses that the chart tells apart."""
 
@@ -22,13 +23,14 @@ class BlockageStudy(ScenarioStudy):
     """Handover policies among lorries."""
 
     trials = 6
-    ratios = (("interrupted", "predictive", "distance"), ("interrupted", "predictive", "a3"))
+    ratios = tuple(("interrupted", "predictive", b) for b in ("distance", "a3", "a3_lower_layer"))
 
     def __init__(self) -> None:
         self.settings = load_scenario("both_sides", {"duration": 20})
         self.schemes = {
             "distance": {"handover.policy": "distance", "handover.hysteresis_db": 1},
-            "a3": NR_BEST,
+            "a3": _A3,
+            "a3_lower_layer": {**_A3, "nr.interruption": 0.025},
             "predictive": {},
         }
         self.metrics = {

@@ -16,7 +16,16 @@ from isac_ros.studies.base import Trial, mean_curve
 from isac_ros.studies.scenario import NETWORK_METRICS, ScenarioStudy
 from isac_ros.world.traffic import open_traffic
 
-NR_BEST = {"network.management": "nr"}
+_SLOW_SWEEP = {"network.ssb_period": 0.16}
+ISAC_BEST = {**_SLOW_SWEEP, "network.scan_share": 0.01}
+NR_BEST = {
+    **_SLOW_SWEEP,
+    "network.management": "nr",
+    "network.doubt": 0.3,
+    "nr.sweep": 6,
+    "nr.oversampling": 3,
+    "nr.columns": 96,
+}
 """The settings with the highest throughput; docs/network.md says how they were found."""
 NR_FIELD = {
     "network.management": "nr",
@@ -24,8 +33,8 @@ NR_FIELD = {
     "network.ssb_period": 0.02,
     "nr.report_period": 0.16,
     "nr.extrapolate": False,
-    "nr.time_to_trigger": 0.256,
-    "nr.interruption": 0.06,
+    "nr.sweep": 16,
+    "nr.oversampling": 2,
 }
 _AXES = {
     "columns": ("array.columns", "elements in the array"),
@@ -68,7 +77,7 @@ class NrStudy(ScenarioStudy):
         self.settings, self.metrics = NrExperiment(**highway), NETWORK_METRICS
         self.schemes = {
             "oracle": {"network.management": "oracle"},
-            "isac": {},
+            "isac": ISAC_BEST,
             "nr_best": NR_BEST,
             "nr_field": NR_FIELD,
         }
@@ -84,6 +93,9 @@ class NrStudy(ScenarioStudy):
         for axis, (key, _) in _AXES.items():
             for value in getattr(settings, axis):
                 point = override(short, {key: "all" if (key, value) == ("users", 1) else value})
+                if key == "array.columns":  # The codebook keeps its share of the row.
+                    used = settings.nr.columns * value // settings.array.columns
+                    point = override(point, {"nr.columns": used})
                 if point not in found:
                     found[point] = _simulate(point)
                 for metric in NETWORK_METRICS:

@@ -28,8 +28,9 @@ SCENARIOS = {
     "street, both sides": "both_sides duration=1",
     "highway": f"highway duration=2 {IDEAL} sensing.scan_period=0",
     "highway, slow frames": f"highway duration=8 frame_period=0.5 {IDEAL} sensing.scan_period=0",
-    "highway, identity": f"highway duration=1 tracker.algorithm=identity {IDEAL} sensing.scan_period=0",
-    "highway, all around": f"highway duration=1 stations.0.field_of_view_deg=360 array.rows=2 {IDEAL} sensing.scan_period=0",
+    "highway, identity": f"highway duration=1 tracker.algorithm=identity {IDEAL}",
+    "highway, all around": "highway duration=1 stations.0.field_of_view_deg=360 array.rows=2 "
+    + IDEAL,
     "intersection": f"intersection duration=2 {IDEAL} sensing.scan_period=0",
     "town04": f"town04 duration=1 world.source=sumo {IDEAL} sensing.scan_period=0",
     "corridor": f"corridor duration=2 {IDEAL}",

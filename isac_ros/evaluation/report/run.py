@@ -14,7 +14,7 @@ from isac_ros.evaluation.history import read_history
 from isac_ros.evaluation.report.curves import Curves
 from isac_ros.evaluation.report.film import Film
 from isac_ros.evaluation.report.page import asset, chart_data, paragraphs, table, write_page
-from isac_ros.evaluation.results import FIGURES
+from isac_ros.evaluation.results import FIGURES, is_shown
 from isac_ros.settings.radio import StationSettings
 
 _MAX_EVENTS = 2000
@@ -138,7 +138,7 @@ def _figures(figures: Mapping[str, Any]) -> str:
     for key, value in figures.items():
         if key == "dropped":
             rows += [(f"Dropped: {reason}", key, str(count)) for reason, count in value.items()]
-        elif key not in ("version", "complete"):
+        elif key not in ("version", "complete") and is_shown(key, figures):
             words = key.replace("_", " ").capitalize()
             label, form = FIGURES.get(key, (words, "{:.4g}" if isinstance(value, float) else "{}"))
             rows.append((label, key, form.format(value)))

@@ -57,7 +57,8 @@ _MEMORY = 0.2
 """s for which an error of an echo's height lasts."""
 _SHRINK, _GROW = 1.0, 15.0
 """m/s at which a face of the outline moves in, and at most out."""
-_MOST_UNREST = 100.0
+_LEAST_UNREST, _MOST_UNREST = 0.3, 100.0
+"""Limits of the factor on the motion's noise, which follows the size of the innovations."""
 
 
 @inner
@@ -149,7 +150,7 @@ def fit_motion(mean: Array, covariance: Array, traits: Array, echoes: Array, dt:
             slope = _rate_slope(around, x, y, slope)
             surprise += observe(mean, covariance, around, slope, found[0], found[1])
     change = 1 + pace * (min(surprise, 10.0) - 1.5)
-    traits[UNREST] = min(max(traits[UNREST] * change, 1.0), _MOST_UNREST)
+    traits[UNREST] = min(max(traits[UNREST] * change, _LEAST_UNREST), _MOST_UNREST)
     traits[SILENCE] = 0
     return total
 

@@ -16,6 +16,8 @@ HEIGHT_STD = 0.6
 """m, of an antenna about the height that is expected."""
 _ASTRAY = 25.0
 """A squared innovation, in sigmas, from which a pilot is believed and the track is not."""
+_SHADOW = (0.15, 2.0)
+"""s without echoes between which such a pilot is taken to have come round an obstacle instead."""
 
 
 @inner
@@ -98,6 +100,9 @@ def take_pilot(
     """Update a user with a fix like that of ``begin``."""
     values, noise = _measured(fix, spread, height)
     surprise = _update(mean.copy(), covariance.copy(), values, noise)
+    traits[s.SINCE_PILOT] = 0
+    if surprise > _ASTRAY and _SHADOW[0] < traits[s.SILENCE] < _SHADOW[1]:
+        return
     if surprise > _ASTRAY:
         bearing = math.atan2(mean[Y], mean[X])
         distance = range_of((mean[X], mean[Y], mean[Z]))
@@ -108,4 +113,4 @@ def take_pilot(
             covariance[row, row] += (value - mean[row]) ** 2
         covariance[s.TURN, s.TURN] += 0.05**2
     _update(mean, covariance, values, noise)
-    traits[s.SILENCE] = traits[s.SINCE_PILOT] = 0
+    traits[s.SILENCE] = 0

@@ -33,7 +33,7 @@ JERK, SURGE, SWAY, STEERING = 2.0, 0.02, 0.01, 0.01
 """Growth in one second of the variance of: acceleration; speed along and across the yaw; turn."""
 _TURN_TIME, _ACCELERATION_TIME = 3.0, 2.0
 """s in which each fades unless it is seen."""
-_SLIDE, _DRIFT = 0.08, 0.01
+_SLIDE, _DRIFT = 0.08, 0.003
 """Growth of the variance of b: for each rad of aspect, over the length squared; and in m^2/s."""
 _MOVING = 1.0
 """m/s from which the velocity shows the yaw."""
