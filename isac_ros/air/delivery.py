@@ -111,7 +111,7 @@ def _decode(
             mean = 0.0
             for f in range(tones):
                 mean += foreign[u, f, s] / tones
-            if mean > 0:
+            if mean * share > 0:
                 interference[u] += 10 * math.log10(1 + mean) * share / duration.sum()
     return sinr, efficiency, sent, lost, interference
 

@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 from support import scenes
 
+from isac_ros.frames import Access, Detections
+from isac_ros.radio.site import Site
 from isac_ros.scenario import load_scenario
 from isac_ros.simulation import Simulation, simulate
+from isac_ros.tracking.trackers.extended.tracker import ExtendedTracker
 
 OTHER = "support.other_vehicles"
 FRAME = 10**7
@@ -131,3 +134,15 @@ def test_body_and_antenna_travel_with_a_handover():
     extents = taken.stations["rsu1"].last("extents")
     assert extents.body[0, 3] > 10 and abs(extents.antenna - taken.antennas).max() < 0.7
     assert (figures["handovers"], figures["reaccesses"]) == (1, 0)
+
+
+def test_without_any_pilot_a_track_follows_the_echo():
+    scenario = load_scenario("highway", {"sensing.level": "external"})
+    tracker, site = ExtendedTracker(scenario, scenario.stations[0]), Site(scenario.stations[0])
+    fix = Access(user=["a"], state=np.array([[-9.5, 0.4, 10, 0]]), covariance=np.eye(4)[None] / 4)
+    for frame in range(120):
+        place = np.array([[0.1 * frame - 10, 0]])
+        echo = site.observe(site.local(place), [[10, 0]]), np.array([[4e-4, 1e-4, 1e-6]])
+        heard = Detections.from_columns(*echo, stamp=frame * FRAME, beam=np.array([-1], np.int32))
+        tracks = tracker.step(heard, [fix] * (frame == 0))
+    assert abs(tracks.state[0, :2] - place).max() < 0.03

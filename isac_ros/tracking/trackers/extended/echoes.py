@@ -53,11 +53,13 @@ _FREEDOM, _GATE = 3.0, 25.0
 """Of Student's t for the errors of range rates; the squared error, in sigmas, that ends it."""
 _MOST_ECHOES = 6.0
 """More echoes than this share their errors, and tell no more."""
+_LOOSE = 0.01
+"""The information, in (s/m)^2, that keeps a fit of s alone from being singular."""
 _MEMORY = 0.2
 """s for which an error of an echo's height lasts."""
 _SHRINK, _GROW = 1.0, 15.0
 """m/s at which a face of the outline moves in, and at most out."""
-_LEAST_UNREST, _MOST_UNREST = 0.3, 100.0
+_LEAST_UNREST, _MOST_UNREST = 0.6, 100.0
 """Limits of the factor on the motion's noise, which follows the size of the innovations."""
 
 
@@ -114,7 +116,7 @@ def fit_motion(mean: Array, covariance: Array, traits: Array, echoes: Array, dt:
     prior_xx, prior_xy, prior_yy = yy / prior, -xy / prior, xx / prior
     dx = dy = 0.0
     for step in range(4):  # reweighted least squares, whose scale narrows from the prior's
-        ixx = ixy = iyy = hx = hy = total = misfit = 0.0
+        ixx = ixy = iyy = hx = hy = total = 0.0
         for m, echo in enumerate(echoes):
             ux, uy, own = echo[UX], echo[UY], echo[OF_RATE] + traits[ROUGHNESS]
             residual, unsure = echo[RATE] - ux * sx - uy * sy, 0.0
@@ -123,7 +125,7 @@ def fit_motion(mean: Array, covariance: Array, traits: Array, echoes: Array, dt:
             error = (residual - ux * dx - uy * dy) ** 2
             sigmas = error / (own + lasting[m] + unsure)
             echo[WEIGHT] = weight = _FREEDOM / (_FREEDOM + sigmas) if sigmas < _GATE else 0.0
-            total, misfit = total + weight, misfit + weight * (error - echo[OF_RATE] - lasting[m])
+            total += weight
             weight /= own + lasting[m] * max(_MEMORY / dt, 1.0)
             ixx, ixy, iyy = ixx + weight * ux * ux, ixy + weight * ux * uy, iyy + weight * uy * uy
             hx, hy = hx + weight * ux * residual, hy + weight * uy * residual
@@ -136,8 +138,13 @@ def fit_motion(mean: Array, covariance: Array, traits: Array, echoes: Array, dt:
         traits[ROUGHNESS] = min(traits[ROUGHNESS] * (1 + 2 * pace), 0.25)
     if total == 0:
         return 0.0
-    if total > 2:
-        rough = 2 * misfit / (total - 1)
+    if total > 2.5:  # about the echoes' own fit, so that a swerve is not taken for rough echoes
+        a, c, misfit = ixx + _LOOSE, iyy + _LOOSE, 0.0
+        dx, dy = (c * hx - ixy * hy) / (a * c - ixy**2), (a * hy - ixy * hx) / (a * c - ixy**2)
+        for m, echo in enumerate(echoes):
+            error = (echo[RATE] - echo[UX] * (sx + dx) - echo[UY] * (sy + dy)) ** 2
+            misfit += echo[WEIGHT] * (error * total / (total - 2) - echo[OF_RATE] - lasting[m])
+        rough = 2 * misfit / total
         traits[ROUGHNESS] = max(traits[ROUGHNESS] + pace * (rough - traits[ROUGHNESS]), 1e-4)
 
     # Along the principal axes of the information, the fit is two independent measurements.

@@ -14,7 +14,7 @@ from isac_ros.tracking.trackers.extended.state import SIZE, VX, VY, X, Y, Z, add
 
 HEIGHT_STD = 0.6
 """m, of an antenna about the height that is expected."""
-_ASTRAY = 25.0
+_ASTRAY = 18.0
 """A squared innovation, in sigmas, from which a pilot is believed and the track is not."""
 _SHADOW = (0.15, 2.0)
 """s without echoes between which such a pilot is taken to have come round an obstacle instead."""
@@ -89,7 +89,7 @@ def begin(
     values, noise = _measured(fix, spread, height)
     _update(mean, covariance, values, noise)
     speed = math.hypot(mean[VX], mean[VY])
-    covariance[s.TURN, s.TURN] = min(0.02 + speed / 20, 1 / max(speed, 1.0)) ** 2
+    covariance[s.TURN, s.TURN] = min(0.15 + speed / 20, 1 / max(speed, 1.0)) ** 2
     begin_body(mean, covariance, traits)
 
 

@@ -119,8 +119,8 @@ def predict(mean: Array, covariance: Array, traits: Array, dt: float) -> None:
         mean[row] *= 1 - dt / time
         _mix_in(covariance, row, row, -dt / time)
 
-    # A standing vehicle cannot turn, and a fast one can turn but little.
-    unrest, agility = traits[UNREST] * dt, min(0.1 + speed / 3, 1.0, 8 / max(speed, 1.0)) ** 2
+    # A vehicle turns least when it stands, and when it is fast.
+    unrest, agility = traits[UNREST] * dt, min(0.5 + speed, 1.5, 8 / max(speed, 1.0)) ** 2
     across = SWAY * agility if traits[HAS_MOVED] else JERK / 10
     add_noise(covariance, VX, yaw, SURGE * unrest, across * unrest)
     covariance[TURN, TURN] += STEERING * agility * unrest

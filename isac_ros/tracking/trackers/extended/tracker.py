@@ -15,8 +15,11 @@ from isac_ros.tracking.association import ANY_TRACK, NO_TRACK
 from isac_ros.tracking.trackers.extended import frame, state
 from isac_ros.tracking.trackers.extended.fixes import begin, begin_body, take_pilot
 from isac_ros.tracking.trackers.extended.state import Users
+from isac_ros.tracking.trackers.extended.without_pilots import pin_to_echoes
 
 _AT_THE_ORIGIN = {"position": (0.0, 0.0, 0.0), "heading_deg": 0.0}
+_GRACE = 0.1
+"""s by which the first pilot may be late, before none is expected."""
 _SURVEY_STD = 0.03
 """m by which two stations' maps may differ."""
 
@@ -35,6 +38,10 @@ class ExtendedTracker:
         self._names: list[str] = []
         self._ids = np.zeros(0, np.uint32)
         self._next_id = self._stamp = self._later_at = 0
+        self._first_fix: int | None = None
+        self._has_pilots = False
+        self._pinned: set[str] = set()
+        """Users whose tracks follow their echoes, as no pilot had come from anyone."""
         self._told: dict[str, tuple[Extents, int]] = {}
 
     def retune(self, scenario: Scenario) -> None:
@@ -67,6 +74,11 @@ class ExtendedTracker:
         rows = rows_of(detections.beam_labels, self._names, NO_TRACK)
         owner = np.append(rows, ANY_TRACK).take(detections.beam)
         echoes = detections.values, detections.variances, owner, detections.angle_type == CONE
+        waited = 0 if self._first_fix is None else now - self._first_fix
+        due = self._station.pilot_period + 3 * self._station.period + _GRACE
+        if not self._has_pilots and waited > nanoseconds(due):
+            pin_to_echoes(self._users, self._station.height)
+            self._pinned = set(self._names)
         keep = frame.update(self._users, *echoes, self._station)
         self._later = Users(*(each.copy() for each in self._users))
         self._later_at = now + nanoseconds(self._station.period)
@@ -85,6 +97,8 @@ class ExtendedTracker:
     def extents(self) -> Extents:
         """The bodies and antennas of the users, as of the last step."""
         body, antenna, motion, covariance, wanted = frame.as_extents(self._users, self._station)
+        if not self._has_pilots:  # The answer also tells whether any will come.
+            wanted |= self._users.traits[:, state.SINCE_PILOT] >= self._station.pilot_period
         return Extents(
             stamp=self._stamp,
             user=self._names,
@@ -104,9 +118,12 @@ class ExtendedTracker:
         fix = turn @ (access.state[row] - (*self._site.position[:2], 0.0, 0.0))
         fix[:2] += fix[2:] * ((self._stamp - access.stamp) / SECOND)
         measured = fix, turn @ access.covariance[row] @ turn.T, self._station.height
-        if user in self._names and user in access.feedback:
+        self._first_fix = self._stamp if self._first_fix is None else self._first_fix
+        self._has_pilots |= user in access.feedback or user in self._told
+        if user in self._names and user in access.feedback and user not in self._pinned:
             take_pilot(*self._users.one(self._names.index(user)), *measured)
             return
+        self._pinned.discard(user)
         new = Users.blank(1)
         told = self._told.pop(user, None)
         if told:
