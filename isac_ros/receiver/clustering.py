@@ -19,6 +19,8 @@ _ECHO_HEIGHT = 0.7
 """m above the assumed plane at which echoes are taken to be."""
 _HALF_CAR, _HALF_LANE, _LONGEST = 2.5, 1.7, 9.5
 """m: half of a car, of a lane, and of the longest vehicle."""
+_WIDEST = 2.3
+"""m across their course within which two tracks are on one vehicle."""
 _PLACE_STD, _RATE_STD = 0.9, 0.3
 """m and m/s by which the middle of a group misses that of its vehicle."""
 _SAME_RATE, _STILL, _NO_DOPPLER = 0.8, 0.2, 3.0
@@ -107,7 +109,7 @@ def _is_repeat(known: _Known, t: int) -> bool:
     for o, older in enumerate(known.table[:t]):
         along, across, gap = _offset(older, track[_X], track[_Y])
         apart = math.hypot(track[_VX] - older[_VX], track[_VY] - older[_VY])
-        near = abs(along) < known.half_length[o] + gap and abs(across) < _HALF_LANE
+        near = abs(along) < known.half_length[o] + _HALF_CAR + gap and abs(across) < _WIDEST
         if near and apart < 1.5 + 3 * (track[_DOUBT] + older[_DOUBT]):
             return True
     return False
@@ -142,6 +144,8 @@ def _assign(echoes: Array, known: _Known, depth: float) -> tuple[Array, Array]:
             allowed = _SAME_RATE + 3 * math.sqrt(echo[_OF_RATE])
             fits = abs(error) < allowed + 2 * track[_DOUBT] * (0.1 + abs(along) / distance)
             cost = max(abs(along) - half, 0.0) ** 2 + across**2 + 0.02 * along**2 + 4 * (not fits)
+            if fits and gap > _HALF_CAR and abs(across) < _HALF_LANE:
+                cost = 0.0  # No other vehicle is this close at speed, so the oldest track has it.
             if cost < lowest[m] and (fits or abs(along) < half + 1):  # A wheel need not fit.
                 owner[m], lowest[m], missed[m] = t, cost, error if fits else np.nan
     return owner, missed

@@ -122,6 +122,6 @@ def _simulate(settings: NrExperiment) -> dict[str, Any]:
     )
     with closing(open_traffic(world)) as traffic:
         for frame, each in enumerate(traffic):
-            motion = {"velocity": each.velocity * pace, "yaw_rate": each.yaw_rate * pace}
+            motion: dict[str, Any] = {"velocity": each.velocity * pace, "yaw_rate": each.yaw_rate * pace}
             simulation.step(replace(each, stamp=frame * nanoseconds(period), **motion))
     return simulation.monitor.summary.figures(simulation.dropped, complete=True)

@@ -8,6 +8,9 @@ from pathlib import Path
 from support import expectations
 from support.processes import ISAC
 
+from isac_ros.scenario import load_scenario
+from isac_ros.simulation import simulate
+
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "algorithms.md").read_text()
 PYTHON, SHELL = (re.findall(f"```{kind}\n(.*?)```", PAGE, re.DOTALL) for kind in ("python", "sh"))
 
@@ -26,3 +29,14 @@ def test_a_users_association_runs_in_a_study_and_in_the_node(start, tmp_path):
 def test_the_python_example_runs(capsys):
     exec(PYTHON[1], {})
     assert capsys.readouterr().out.startswith("100 frames at 0.9")
+
+
+def test_a_users_channel_runs_in_one_process_and_in_the_nodes(start, tmp_path):
+    (tmp_path / "rain.py").write_text(PYTHON[2])
+    for command in SHELL[2].splitlines():
+        start(*ISAC, *shlex.split(command)[1:], cwd=tmp_path).succeed()
+    wet, in_nodes = (expectations.summary(tmp_path / name) for name in ("wet", "wet_nodes"))
+    dry = simulate(load_scenario("highway", {"duration": 0.5}))
+    assert 0.1 < dry["rate_ideal"] - wet["rate_ideal"] < 1
+    for key in ("rate_ideal", "position_rmse", "spectral_efficiency"):
+        assert in_nodes[key] == wet[key]

@@ -16,8 +16,9 @@ HEIGHT_STD = 0.6
 """m, of an antenna about the height that is expected."""
 _ASTRAY = 18.0
 """A squared innovation, in sigmas, from which a pilot is believed and the track is not."""
-_SHADOW = (0.15, 2.0)
-"""s without echoes between which such a pilot is taken to have come round an obstacle instead."""
+_IMPOSSIBLE, _SHADOW, _MOST_REFUSED = 150.0, 0.15, 4
+"""Unless it is this far off, or the echoes have been silent for these seconds. The pilot is then
+taken to have come round an obstacle, at most so many times in a row."""
 
 
 @inner
@@ -101,7 +102,9 @@ def take_pilot(
     values, noise = _measured(fix, spread, height)
     surprise = _update(mean.copy(), covariance.copy(), values, noise)
     traits[s.SINCE_PILOT] = 0
-    if surprise > _ASTRAY and _SHADOW[0] < traits[s.SILENCE] < _SHADOW[1]:
+    bent = surprise > (_ASTRAY if traits[s.SILENCE] > _SHADOW else _IMPOSSIBLE)
+    traits[s.REFUSED] = (traits[s.REFUSED] + 1) * bent
+    if 0 < traits[s.REFUSED] <= _MOST_REFUSED:
         return
     if surprise > _ASTRAY:
         bearing = math.atan2(mean[Y], mean[X])

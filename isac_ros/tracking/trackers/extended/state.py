@@ -25,9 +25,10 @@ CX, CY, YAW, LENGTH, WIDTH, HAS_MOVED = range(6)
 ROUGHNESS, SCATTER_RADIAL, SCATTER_ACROSS, UNREST, SXX, SXY, SYY = range(6, 13)
 """What is learnt of its echoes: the variance of their range rates about a rigid body's; that of
 their centroid; how far the motion outruns the model; and their spread about the centre."""
-SILENCE, SINCE_PILOT, IS_TALL, FRAMES = range(13, 17)
-"""s since an echo or a pilot; s since a pilot; whether it is taken for a lorry; frames heard."""
-TRAITS = 17
+SILENCE, SINCE_PILOT, IS_TALL, FRAMES, REFUSED = range(13, 18)
+"""s since an echo or a pilot; s since a pilot; whether it is taken for a lorry; frames heard; and
+pilots refused in a row."""
+TRAITS = 18
 
 JERK, SURGE, SWAY, STEERING = 2.0, 0.02, 0.01, 0.01
 """Growth in one second of the variance of: acceleration; speed along and across the yaw; turn."""
