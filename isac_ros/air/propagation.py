@@ -10,7 +10,7 @@ Weights w give it the SNR |w^H h|^2, averaged over tones across the band. That i
 
 import math
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -98,13 +98,13 @@ class Propagation:
         where = f"channel.model: {self._model} gave"
         if not isinstance(paths, EchoPaths | LinkPaths):
             raise RunError(f"{where} a {type(paths).__name__} in place of paths")
-        fields = {name: value for name, value in vars(paths).items() if value is not None}
+        fields: dict[str, Any] = {k: v for k, v in vars(paths).items() if v is not None}
         for name, value in fields.items():
             fields[name] = value = np.ascontiguousarray(value, _TYPES.get(name, float))
             shape = (np.size(paths.vehicle), 3)[: 1 + (name in ("point", "departure"))]
             shape = (vehicles,) if name == "shadow_db" else shape
             if name == "corners":
-                shape = (shape[0], *(fields[name].shape[1:2] or (1,)), 3)
+                shape = (shape[0], *(value.shape[1:2] or (1,)), 3)
             if value.shape != shape or not np.isfinite(value).all():
                 raise RunError(f"{where} paths whose {name} is not finite, or not of shape {shape}")
         if ((fields["vehicle"] < first_row) | (fields["vehicle"] >= vehicles)).any():
