@@ -12,6 +12,7 @@ from support.scenes import IDEAL_HIGHWAY, ideal
 from isac_ros.bags.replay import replay_scenario
 from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.scenario import load_scenario
+from isac_ros.simulation import simulate
 from isac_ros.stages.base import StageRunner
 from isac_ros.topology import topology
 
@@ -102,3 +103,7 @@ def test_a_stored_bag_replays_with_the_shipped_corridor_as_its_scenario(start, t
     figures, stored = summary(tmp_path), summary(STORED / "run")
     assert figures["complete"] and figures["dropped"] == {}
     assert all(figures[key] == stored[key] for key in ("frames", "users", "accesses"))
+
+
+def test_a_station_whose_accesses_take_the_whole_frame_still_gets_sound_reports():
+    assert simulate(load_scenario("corridor", ["duration=2"]))["dropped"] == {}
