@@ -48,6 +48,12 @@ class Simulation:
             for port in runner.spec.outputs:
                 self._topics[runner, port.topic] = runner.spec.resolve(port)
 
+    def skip_unread(self) -> None:
+        """Let stages leave out what neither another stage nor one of the listeners so far reads."""
+        for (runner, name), topic in self._topics.items():
+            if not self.listeners and not self._readers[topic]:
+                runner.stage.unread |= {name}
+
     def step(self, vehicles: Vehicles) -> None:
         """Run one frame of truth through every stage."""
         vehicles.published = time.time_ns()
@@ -74,6 +80,7 @@ def simulate(scenario: Scenario, observers: Iterable[Observer] = ()) -> dict[str
     """
     simulation = Simulation(scenario)
     simulation.monitor.observers += observers
+    simulation.skip_unread()
     with closing(open_traffic(scenario)) as traffic, threadpool_limits(1):
         for vehicles in traffic:
             simulation.step(vehicles)

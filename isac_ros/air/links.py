@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -56,19 +57,27 @@ class Downlink:
     """The beams of some stations. None reaches a user outside its own station's coverage."""
 
     def __init__(self, scenario: Scenario, stations: Sequence[StationSettings]) -> None:
-        self.stations = [Propagation.shared(scenario, each) for each in stations]
+        self.stations = tuple(Propagation.shared(scenario, each) for each in stations)
 
     def receive(self, beams: Sequence[Beams | None], vehicles: Vehicles) -> Reception:
-        """Evaluate each station's beams, or None, on the channels of their users."""
-        table = np.zeros((len(beams), 5, len(vehicles.id)))
-        for station, sent, columns in zip(self.stations, beams, table, strict=True):
-            users, sent = station.links(vehicles), sent or _NO_BEAMS
-            served = rows_of(sent.user, users.user), sent.serving, sent.transmit
-            _enter(users.row, users.distance, users.best_snr, users.response, *served, columns)
-            if users.paths.shadow_db is not None:
-                columns[_SHADOW] = users.paths.shadow_db
-        index, *figures = _choose_server(table, self.stations[0].budget.exponent)
-        return Reception(index, [vehicles.id[row] for row in index.tolist()], *figures)
+        """Evaluate each station's beams, or None, on their users' channels. The result is shared."""
+        return _receive(self.stations, tuple(beams), vehicles)
+
+
+@lru_cache(maxsize=4)
+def _receive(
+    stations: tuple[Propagation, ...], beams: tuple[Beams | None, ...], vehicles: Vehicles
+) -> Reception:
+    """In one process, sensing and the monitor ask the same of a lone station."""
+    table = np.zeros((len(beams), 5, len(vehicles.id)))
+    for station, sent, columns in zip(stations, beams, table, strict=True):
+        users, sent = station.links(vehicles), sent or _NO_BEAMS
+        served = rows_of(sent.user, users.user), sent.serving, sent.transmit
+        _enter(users.row, users.distance, users.best_snr, users.response, *served, columns)
+        if users.paths.shadow_db is not None:
+            columns[_SHADOW] = users.paths.shadow_db
+    index, *figures = _choose_server(table, stations[0].budget.exponent)
+    return Reception(index, [vehicles.id[row] for row in index.tolist()], *figures)
 
 
 @kernel("i8[::1], f8[::1], f8[::1], c8[:,:,::1], i8[::1], b1[:], c8[:,::1], f8[:,::1]")

@@ -6,12 +6,12 @@ from typing import Protocol
 
 import numpy as np
 
-from isac_ros.beams.sharing import Candidates, share_out
+from isac_ros.beams.sharing import Candidates, add_probes, share_out
 from isac_ros.common.names import rows_of
 from isac_ros.common.numerics import kernel
 from isac_ros.frames import Allocation, Array, Beams, Reports
 from isac_ros.radio.budget import Budget
-from isac_ros.radio.nr import SENSING_ONLY, SYMBOL
+from isac_ros.radio.nr import SYMBOL
 from isac_ros.settings.radio import StationSettings
 from isac_ros.settings.scenario import Scenario
 
@@ -77,10 +77,11 @@ class FairScheduler:
         users = self._candidates(beams, result.weights, norm[:, 0] > 1e-9)
         forgetting = min(self._period / settings.slots / settings.fairness_time, 1.0)
         streams = share_out(users, settings.slots, settings.chains, settings.nulls, forgetting)
-        result.beam, result.slot, result.mcs, result.mix = streams
         self._table[:, _AVERAGE] = users.average
         if settings.management == "isac":
-            self._add_probes(result, air_time)
+            probe = _PROBE / self._period, settings.chains
+            result.duration, streams = add_probes(result.duration, *streams, *probe)
+        result.beam, result.slot, result.mcs, result.mix = streams
         return result
 
     def _candidates(self, beams: Beams, weights: Array, usable: Array) -> Candidates:
@@ -100,22 +101,6 @@ class FairScheduler:
             urgency=_URGENCY ** np.maximum(table[:, _DRY] - 1, 0),
             average=table[:, _AVERAGE].copy(),
         )
-
-    def _add_probes(self, result: Allocation, air_time: float) -> None:
-        """Give each beam that got no data a short slot, or its user would have no echoes."""
-        settings, count = self._settings, len(result.user)
-        idle = np.flatnonzero(np.bincount(result.beam, minlength=count) == 0)
-        if len(idle):
-            slot = np.arange(len(idle)) // settings.chains
-            sizes = np.bincount(slot)
-            length = min(_PROBE / self._period, air_time / (2 * len(sizes)))
-            data = np.full(settings.slots, (air_time - length * len(sizes)) / settings.slots)
-            result.duration = np.append(data, np.full(len(sizes), length))
-            mix = np.eye(count)[idle] / np.sqrt(sizes[slot])[:, None]
-            result.beam = np.append(result.beam, idle).astype(np.int32)
-            result.slot = np.append(result.slot, settings.slots + slot).astype(np.int32)
-            result.mcs = np.append(result.mcs, np.full(len(idle), SENSING_ONLY, np.int32))
-            result.mix = np.vstack((result.mix, mix.astype(np.complex64)))
 
 
 @kernel("f8[:,::1], i8[::1], f8[:], f8[:], u4[:], u4[:], f8")

@@ -20,7 +20,7 @@ import numpy as np
 
 from isac_ros.common.numerics import inner, kernel
 from isac_ros.frames import Array
-from isac_ros.radio.nr import EFFICIENCY, NEEDED_SINR
+from isac_ros.radio.nr import EFFICIENCY, NEEDED_SINR, SENSING_ONLY
 
 _GAP = 10**0.26
 """How far the MCS table lies from Shannon's limit, on average."""
@@ -153,3 +153,34 @@ def share_out(
             users.urgency[user] = max(math.sqrt(users.urgency[user]), 1.0)
             streams += 1
     return beam[:streams], slot[:streams], mcs[:streams], mixes[:streams]
+
+
+@kernel("f8[::1], i4[::1], i4[::1], i4[::1], c8[:,::1], f8, i8")
+def add_probes(
+    duration: Array, beam: Array, slot: Array, mcs: Array, mix: Array, length: float, chains: int
+) -> tuple[Array, tuple[Array, Array, Array, Array]]:
+    """Give each beam without a stream a slot of this ``length``, or its user would have no echoes.
+
+    The time is taken from the other slots, up to half of it.
+    """
+    is_idle, count = np.ones(mix.shape[1], np.bool_), len(beam)
+    for b in beam:
+        is_idle[b] = False
+    idle = np.flatnonzero(is_idle)
+    if not len(idle):
+        return duration, (beam, slot, mcs, mix)
+    slots, air_time = (len(idle) - 1) // chains + 1, duration.sum()
+    length = min(length, air_time / (2 * slots))
+    durations = np.full(len(duration) + slots, length)
+    for s in range(len(duration)):
+        durations[s] = (air_time - length * slots) / len(duration)
+    table = np.full((3, count + len(idle)), SENSING_ONLY, np.int32)
+    mixes = np.zeros((count + len(idle), mix.shape[1]), np.complex64)
+    for a in range(count):
+        table[0, a], table[1, a], table[2, a] = beam[a], slot[a], mcs[a]
+        for k in range(mix.shape[1]):
+            mixes[a, k] = mix[a, k]
+    for n, b in enumerate(idle):
+        table[0, count + n], table[1, count + n] = b, len(duration) + n // chains
+        mixes[count + n, b] = min(len(idle) - n // chains * chains, chains) ** -0.5
+    return durations, (table[0], table[1], table[2], mixes)

@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> int:
                     from isac_ros.bags.simulated import recording
 
                     bag.enter_context(recording(scenario, simulation, roads))
+                simulation.skip_unread()
                 gc.freeze()  # Collections then pass over all that the imports made.
                 start = time.monotonic()
                 for vehicles in traffic:

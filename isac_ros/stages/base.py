@@ -27,6 +27,8 @@ class Stage:
 
     conforms = False
     """Whether its frames are known to have their declared types and shapes, and need no check."""
+    unread: frozenset[str] = frozenset()
+    """Outputs that nobody can read, and that it may therefore leave out."""
     algorithm: Any = None
     """The replaceable part that it runs, which may have ``tunable`` keys and ``retune``."""
 

@@ -61,7 +61,8 @@ def clean_access(access: Access, dropped: Counter[str]) -> Access:
     verdict = verdict if len(verdict) else np.full(len(access.user), _GOOD)
     for row in np.flatnonzero(verdict == _GOOD):
         covariance = access.covariance[row]
-        sound = np.allclose(covariance, covariance.T) and np.linalg.eigvalsh(covariance)[0] > 0
+        sound = (abs(covariance - covariance.T) <= 1e-8 + 1e-5 * abs(covariance)).all()
+        sound = sound and np.linalg.eigvalsh(covariance)[0] > 0
         if not sound or not access.user[row] or access.user[row] in access.user[row + 1 :]:
             verdict[row] = _IMPOSSIBLE
     return select(access, "user", _count(verdict, "fix", dropped))

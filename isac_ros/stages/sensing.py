@@ -80,7 +80,7 @@ class SensingStage(Stage):
 
     def _scans(self, inbox: Inbox) -> bool:
         """Whether to scan in this frame. Under overload the scan makes way for the beams."""
-        if not self._slots.is_due(inbox.stamp):
+        if "scan" in self.unread or not self._slots.is_due(inbox.stamp):
             return False
         if inbox.behind and inbox.stamp - self._scanned_at < _LONGEST_GAP:
             self.dropped["shed_scan"] += 1

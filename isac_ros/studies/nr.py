@@ -117,11 +117,15 @@ class NrStudy(ScenarioStudy):
 
 def _simulate(settings: NrExperiment) -> dict[str, Any]:
     pace, period, simulation = settings.pace, settings.frame_period, Simulation(settings)
+    simulation.skip_unread()
     world = override(
         settings, {"frame_period": period * pace, "duration": settings.duration * pace}
     )
     with closing(open_traffic(world)) as traffic:
         for frame, each in enumerate(traffic):
-            motion: dict[str, Any] = {"velocity": each.velocity * pace, "yaw_rate": each.yaw_rate * pace}
+            motion: dict[str, Any] = {
+                "velocity": each.velocity * pace,
+                "yaw_rate": each.yaw_rate * pace,
+            }
             simulation.step(replace(each, stamp=frame * nanoseconds(period), **motion))
     return simulation.monitor.summary.figures(simulation.dropped, complete=True)

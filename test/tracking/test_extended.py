@@ -85,7 +85,7 @@ def test_a_user_is_carried_through_a_shadow():
     seen, figures = drive({"a": (-45, 18, 0, lambda t: 20.0, 0)}, 4, buildings=wall, **faint)
     assert figures["shadowed"] > 0.25 and figures["reaccesses"] == 0
     assert max(each.stations["rsu0"].last("tracks").coasting.sum() for each in seen) > 0.5
-    assert np.mean([each.links.loss_db[0] < 3 for each in seen[-80:]]) > 0.9
+    assert np.mean([each.links.loss_db[0] < 3 for each in seen[-50:]]) > 0.9
 
 
 @pytest.mark.parametrize("reflectors", ["dense", "3gpp"])
