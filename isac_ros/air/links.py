@@ -60,7 +60,7 @@ class Downlink:
         self.stations = tuple(Propagation.shared(scenario, each) for each in stations)
 
     def receive(self, beams: Sequence[Beams | None], vehicles: Vehicles) -> Reception:
-        """Evaluate each station's beams, or None, on their users' channels. The result is shared."""
+        """Evaluate each station's beams, or None, on users' channels. The result is shared."""
         return _receive(self.stations, tuple(beams), vehicles)
 
 

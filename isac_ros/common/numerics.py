@@ -63,7 +63,7 @@ def _numba_type(hint: Any) -> Any:
 @cache
 def _explain_the_wait() -> None:
     if os.isatty(2):
-        print("Compiling kernels: half a minute, and only this once.", file=sys.stderr)
+        print("Compiling kernels: a minute or two, and only this once.", file=sys.stderr)
 
 
 def _called_files(function: Any) -> set[str]:
