@@ -35,7 +35,8 @@ which those who started it take for a clean end."""
 def main(executable: str) -> int:
     """Run a node until the run ends. Returns 0, 2 for bad input, or 1 for a failure.
 
-    The executable ``station`` runs all the nodes named on its command line in one process.
+    The executable ``station`` runs all the nodes named on its command line in one process. A
+    full name, such as ``/rsu1/tracker``, puts a node into another namespace than the process's.
     """
     process = Process()
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -82,10 +83,11 @@ def main(executable: str) -> int:
         return 1
 
 
-def make_node(executable: str, process: Process) -> Any:
-    """The ``GraphNode`` of an executable."""
+def make_node(name: str, process: Process) -> Any:
+    """The ``GraphNode`` of an executable, which may have a namespace before it."""
+    executable = name.rpartition("/")[2]
     module, kind = NODE_CLASSES.get(executable, "isac_ros.nodes.stage:StageNode").split(":")
-    return getattr(importlib.import_module(module), kind)(executable, process)
+    return getattr(importlib.import_module(module), kind)(name, process)
 
 
 def _spin(nodes: list[Any]) -> Any:

@@ -49,7 +49,8 @@ class MonitorNode(StageNode):
     def listen(self) -> None:
         """See ``GraphNode``."""
         super().listen()
-        self._priority = LowPriority(self.scenario, self.inputs[0])
+        # It keeps its share of the processor: stations can skip frames, but scoring must not.
+        self._priority = LowPriority(self.scenario, self.inputs[0], niceness=0)
 
     def receive(self, topic: str, frame: Frame) -> None:
         """See ``GraphNode``."""

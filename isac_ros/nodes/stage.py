@@ -8,7 +8,7 @@ from isac_ros.bags.topics import TUNING
 from isac_ros.drivers.sensor_check import SensorCheck, takes_foreign_detections
 from isac_ros.frames import Detections, Frame
 from isac_ros.nodes.runtime.base import GraphNode
-from isac_ros.nodes.runtime.inputs import DdsInput, LocalInput
+from isac_ros.nodes.runtime.inputs import DdsInput, LocalInput, SharedInput
 from isac_ros.nodes.runtime.tuning import LiveTuning
 from isac_ros.stages.base import StageRunner
 from isac_ros.topology import has_world, in_lockstep
@@ -43,11 +43,12 @@ class StageNode(GraphNode):
         if self.tunable:
             self._tuning = LiveTuning(self, self.runner.tuner, self.names.topic(TUNING.name))
         live = not in_lockstep(self.scenario) and not self.scenario.replay.bag
-        composed = any(isinstance(reader, LocalInput) for reader in self.inputs)
-        self._yields = live and composed and len(self.scenario.stations) > 1
-        if self.spec.station and live and isinstance(self.inputs[0], DdsInput):
-            self._paced_by = self.inputs[0]
-            local = (reader.port for reader in self.inputs if isinstance(reader, LocalInput))
+        local = [reader.port for reader in self.inputs if type(reader) is LocalInput]
+        is_alone = set(self._process.stations) == {self.spec.station}
+        self._yields = live and bool(local) and is_alone and len(self.scenario.stations) > 1
+        first = self.inputs[0].source if isinstance(self.inputs[0], SharedInput) else self.inputs[0]
+        if self.spec.station and live and isinstance(first, DdsInput):
+            self._paced_by = first
             self._looped = {port.topic for port in local if port.previous}
 
     def tick(self) -> None:

@@ -97,7 +97,7 @@ def _node(scenario: Scenario, spec: NodeSpec, names: Names, claims: dict[str, Ex
     return Node(
         package="isac_ros",
         executable=spec.executable,
-        arguments=list(spec.members),
+        arguments=names.members(spec),
         namespace=names.namespace(spec),
         parameters=[{name: ParameterValue(text, value_type=str) for name, text in texts}],
         output="screen",

@@ -72,7 +72,7 @@ def run_graph(scenario: Scenario, station: str = "", namespace: str = "") -> int
 
 def _arguments(node: NodeSpec, names: Names, parameter_file: Path) -> list[str]:
     ros = ["-r", f"__ns:={names.namespace(node)}", "--params-file", str(parameter_file)]
-    return [node.executable, *node.members, "--ros-args", *ros]
+    return [node.executable, *names.members(node), "--ros-args", *ros]
 
 
 def given_domain() -> int | None:

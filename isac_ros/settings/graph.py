@@ -17,7 +17,11 @@ class GraphSettings(Settings):
     """Nodes that you run yourself, such as `tracker` or `/rsu0/tracker`. The rest wait for them."""
     compose: bool | None = None
     """Run each station's nodes in one process, where they pass frames on without DDS. That takes
-    half the processor time. Unset, it is true for several stations in real time with a world."""
+    half the processor time. Unset, it is true in real time with a world, for several stations or a
+    shared network."""
+    processes: int = Field(default=0, ge=0)
+    """Among how many processes composed stations are shared out. 0: each has its own, unless
+    `graph.compose` is unset and they outnumber the cores by two. Then one core is left free."""
     timeout: Positive = 30.0
     """Wall time after which a silent node fails the run, s. Before the first frame it is ten
     times as long, since a first run compiles its kernels."""

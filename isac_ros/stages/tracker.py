@@ -11,6 +11,8 @@ from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_access, clean_detections
 from isac_ros.stages.network_checks import clean_extents
 from isac_ros.stages.synchroniser import Inbox
+from isac_ros.topology import is_led
+from isac_ros.tracking.lateness import Lateness
 from isac_ros.tracking.users import Tracker, UserTracker
 
 
@@ -25,6 +27,7 @@ class TrackerStage(Stage):
         self.conforms = type(self._tracker) is UserTracker or self._has_extents
         self.algorithm = self._tracker
         self._roles = RoleKeeper(nanoseconds(self.scenario.frame_period))
+        self._lateness = Lateness(self.scenario.frame_period) if is_led(self.scenario) else None
 
     def step(self, inbox: Inbox) -> Outbox:
         """See ``Stage``."""
@@ -40,6 +43,8 @@ class TrackerStage(Stage):
         if "roles" in inbox:
             tracks = self._roles.mark(tracks)
         tracks.stamp = inbox.stamp
+        if self._lateness is not None and self.conforms:
+            tracks = self._lateness.ahead(tracks, detections)
         if not bodies:
             return {"tracks": tracks}
         named = np.array([bool(user) for user in tracks.user], bool)

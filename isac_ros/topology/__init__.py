@@ -16,6 +16,7 @@ from isac_ros.topology.modes import (
     is_composed,
     is_expendable,
     is_led,
+    station_processes,
 )
 from isac_ros.topology.nodes import loop_nodes
 from isac_ros.topology.ports import IQ
@@ -61,14 +62,17 @@ def nodes_to_start(scenario: Scenario, station: str = "") -> list[NodeSpec]:
 
 
 def processes(scenario: Scenario, station: str = "") -> list[NodeSpec]:
-    """``nodes_to_start``, with each station's joined into one process under ``graph.compose``."""
+    """``nodes_to_start``, with those of stations joined into processes under ``graph.compose``."""
     nodes = nodes_to_start(scenario, station)
     if not is_composed(scenario):
         return nodes
-    members: dict[str, tuple[str, ...]] = {}
-    for node in nodes:
-        members[node.station] = (*members.get(node.station, ()), node.executable)
-    joined = [NodeSpec("station", name, members=each) for name, each in members.items() if name]
+    names = list(dict.fromkeys(node.station for node in nodes if node.station))
+    count, joined = station_processes(scenario, len(names)), []
+    for number in range(count):  # Neighbours in the list are mostly neighbours on the road.
+        group = names[number * len(names) // count : (number + 1) * len(names) // count]
+        members = [node for node in nodes if node.station in group]
+        own = tuple(node.name if len(group) > 1 else node.executable for node in members)
+        joined.append(NodeSpec("station", group[0], members=own))
     return [node for node in nodes if not node.station] + joined
 
 

@@ -47,7 +47,8 @@ class NodeSpec:
     stage: str = ""
     """The module in ``isac_ros.stages`` that it runs, if that is not named like the executable."""
     members: tuple[str, ...] = ()
-    """For the executable ``station``: the nodes that share its process."""
+    """For the executable ``station``: the nodes that share its process. If they are of several
+    stations, by their full names."""
 
     @property
     def namespace(self) -> str:

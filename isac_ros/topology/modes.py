@@ -1,5 +1,7 @@
 """What kind of run a scenario describes."""
 
+import os
+
 from isac_ros.settings.scenario import Scenario
 from isac_ros.topology.graph import NodeSpec
 
@@ -39,4 +41,13 @@ def is_composed(scenario: Scenario) -> bool:
     """Whether each station's nodes share a process."""
     if scenario.graph.compose is not None:
         return scenario.graph.compose
-    return len(scenario.stations) > 1 and has_world(scenario) and not in_lockstep(scenario)
+    is_heavy = len(scenario.stations) > 1 or scenario.shares_air
+    return is_heavy and has_world(scenario) and not in_lockstep(scenario)
+
+
+def station_processes(scenario: Scenario, stations: int) -> int:
+    """How many processes run this many composed stations on this host."""
+    if scenario.graph.processes:
+        return min(scenario.graph.processes, stations)
+    cores = len(os.sched_getaffinity(0))
+    return stations if scenario.graph.compose or stations <= cores + 1 else max(cores - 1, 1)

@@ -41,6 +41,10 @@ class Names:
         """A node's namespace."""
         return (self.root + spec.namespace).rstrip("/") or "/"
 
+    def members(self, spec: NodeSpec) -> list[str]:
+        """The arguments that name the nodes of a composed process."""
+        return [self.root * name.startswith("/") + name for name in spec.members]
+
     def frame(self, name: str) -> str:
         """A TF frame, such as a station's."""
         return f"{self.root}/{name}"[1:]

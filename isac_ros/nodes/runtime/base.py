@@ -8,6 +8,7 @@ what they dropped, and end too.
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,13 +23,13 @@ from rclpy.task import Future
 from isac_ros.bags.topics import Topic
 from isac_ros.common.cdr import decode, encode
 from isac_ros.errors import InputError, RunError
-from isac_ros.frames import Frame, Status
+from isac_ros.frames import Frame, Status, Vehicles
 from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.nodes.runtime.diagnostics import Diagnostics
-from isac_ros.nodes.runtime.inputs import DdsInput, Input, LocalInput, take
+from isac_ros.nodes.runtime.inputs import DdsInput, Deliver, Input, LocalInput, SharedInput, take
 from isac_ros.nodes.runtime.outputs import Output
 from isac_ros.nodes.runtime.parameters import UNSET, Parameters, plain
-from isac_ros.nodes.runtime.process import Process
+from isac_ros.nodes.runtime.process import Process, Reader
 from isac_ros.nodes.runtime.twins import check_alone, claim_name
 from isac_ros.nodes.runtime.wiring import Gap, Wiring
 from isac_ros.nodes.standard.publishers import StandardTopics
@@ -44,6 +45,8 @@ _LINGER = 1.0
 """s without input after which an ending node stops waiting for its last frame."""
 _STALL = 3.0
 """s after which a topic that keeps the run from starting is named."""
+_SLOW_WORK = ("handover", "scan_tracker")
+"""Nodes that wait for the beams of all stations of their process."""
 _YOUTH = 200
 """Ticks for which a new node keeps looking for another of its name."""
 
@@ -57,8 +60,13 @@ def profile_of(topic: Topic) -> QoSProfile:
 class GraphNode(Node):
     """A node of the topology. Subclasses fill in ``receive``, and may extend the other hooks."""
 
-    def __init__(self, executable: str, process: Process) -> None:
-        super().__init__(executable, automatically_declare_parameters_from_overrides=True)
+    def __init__(self, name: str, process: Process) -> None:
+        namespace, _, executable = name.rpartition("/")
+        super().__init__(
+            executable,
+            cli_args=["--ros-args", "-r", f"__ns:={namespace}"] if namespace else None,
+            automatically_declare_parameters_from_overrides=True,
+        )
         process.joined_at = process.joined_at or time.monotonic()
         parameters = Parameters(self, executable)
         self.scenario = parameters.scenario
@@ -93,7 +101,9 @@ class GraphNode(Node):
             status_type, status_topic, self._hear_status, backlog, raw=True
         )
         self._announced: Any = None
-        self._ticks = 0
+        self._ticks = len(process.stations) % 20
+        """The nodes of a process start at different counts, so that their chores take turns."""
+        process.stations.append(self.spec.station)
         self._ending_since: float | None = None
         self.every(_TICK, self._tick)
 
@@ -154,17 +164,32 @@ class GraphNode(Node):
     def make_input(self, port: Port) -> Input:
         """Subscribe to an input port, unless a node of this process is all that writes it."""
         topic, deliver, led = self.topic_of(port), self.guarded(self.receive), is_led(self.scenario)
-        readers = self._process.readers.get(self.resolve_topic_name(topic))
-        if led and readers is not None:
+        process, resolved = self._process, self.resolve_topic_name(topic)
+        if led and resolved in process.readers:
             local = LocalInput(self, port, topic, deliver)
-            readers.append(local.handle)
+            waits = self.spec.executable in _SLOW_WORK
+            process.readers[resolved].append(process.later(local.handle) if waits else local.handle)
             return local
+        if self.spec.station and port.kind is Vehicles:
+            return self._hear_world(port, topic, deliver)
         reader = DdsInput(self, port, topic, deliver, self.dropped)
         if not led:  # A detector is idle beside a driver of detections.
             detectors = [node for node in self.graph if node.executable == "detector"]
             shared = {node.resolve(each) for node in detectors for each in node.outputs}
             reader.gaps.idle_writers = int(self.spec.resolve(port) in shared)
         return reader
+
+    def _hear_world(self, port: Port, topic: str, deliver: Deliver) -> Input:
+        """The stations of one process get the very same frames, and so share their channels."""
+        process, resolved = self._process, self.resolve_topic_name(topic)
+        if resolved not in process.subscriptions:
+            readers: list[Reader] = []
+            own = DdsInput(self, port, topic, partial(process.hand_to, readers), self.dropped)
+            process.subscriptions[resolved] = own, readers
+        source, readers = process.subscriptions[resolved]
+        shared = SharedInput(self, port, topic, deliver, source)
+        readers.append(shared.handle)
+        return shared
 
     def every(self, seconds: float, work: Callable[[], None]) -> None:
         """Start a timer on the wall clock."""
@@ -241,11 +266,13 @@ class GraphNode(Node):
             self.announce()
             self._report(gaps)
         for reader in self.inputs:
-            if self._ticks % 20 == 0 or time.monotonic() - reader.heard_at > 2 * _TICK:
+            is_silent = time.monotonic() - reader.heard_at > 2 * _TICK
+            if self._ticks % 20 == 0 or (is_silent and type(reader) is not LocalInput):
                 reader.adapt()
         if self._ticks % 20 == 0:
             self.announce()
-            if self._ticks <= _YOUTH:
+            one_of_each = self._news.get_publisher_count() == len(self.statuses) == len(self.graph)
+            if self._ticks <= _YOUTH and not one_of_each:
                 check_alone(self, self.names.topic(_STATUS))
             running = self.stamp >= 0 or not self._expects_leader() or self._are_all_ready()
             running = running and not self.has_ended(self.leader)

@@ -182,3 +182,22 @@ class DdsInput(Input):
             frame = self.port.kind(stamp=stamp_of(data))
         frame.published = published
         self._deliver(self.port.topic, frame)
+
+
+class SharedInput(LocalInput):
+    """Gets its frames from one subscription for the whole process, which counts the losses."""
+
+    def __init__(
+        self, node: Node, port: Port, topic: str, deliver: Deliver, source: DdsInput
+    ) -> None:
+        super().__init__(node, port, topic, deliver)
+        self.source = source
+
+    def has_publisher(self) -> bool:
+        """See ``Input``."""
+        return self.source.has_publisher()
+
+    def adapt(self) -> None:
+        """See ``Input``."""
+        self.source.adapt()
+        self.mismatch = self.source.mismatch

@@ -10,19 +10,18 @@ from isac_ros.topology import in_lockstep, is_led
 
 _REST, _RESTED_FRAMES = 0.05, 10
 """The longest rest in s, and in frames."""
-_NICENESS = 5
 
 
 class LowPriority:
     """Lowers the priority of the thread that makes it, but not that of DDS's threads."""
 
-    def __init__(self, scenario: Scenario, first: Input) -> None:
+    def __init__(self, scenario: Scenario, first: Input, niceness: int = 5) -> None:
         period = scenario.frame_period
         hurried = is_led(scenario) and not in_lockstep(scenario) and 2 * period < _REST
         self._first = first if hurried and isinstance(first, DdsInput) else None
         self._rest, self._fresh = min(_REST, _RESTED_FRAMES * period), nanoseconds(period)
         if self._first:
-            os.nice(_NICENESS)
+            os.nice(niceness)
 
     def yield_processor(self) -> None:
         """Call it after each message of the first input. At the newest, the node rests.
