@@ -11,6 +11,9 @@ only time. A handover has four steps:
 4. At that time the neighbour starts. The server stops then too if its claim has come back, and
    otherwise as soon as it does: make before break.
 
+Where there are shadows, a user may already be in one. A neighbour then starts from the server's
+coasting track, and step 3 takes effect at once.
+
 An uplink access is a claim by the station that had it. Users of a silent station are claimed by
 the best one that covers them. Which is better, ``handover.policy`` says.
 """
@@ -98,6 +101,7 @@ class Serving:
         self._acceleration = settings.acceleration_noise**2
         # In real time two stations' frames are not in step, so their beams overlap by one.
         self._overlap = self._period if scenario.pacing == "realtime" else 0
+        self._has_shadows = scenario.has_bodies
         self._users: dict[str, _User] = {}
         self._latest: dict[int, tuple[Backhaul, int]] = {}
         """By place: a neighbour's newest message, and when it came."""
@@ -243,7 +247,7 @@ class Serving:
         if not user.beam or server is None or now - user.fixed_at < 2 * self._period:
             return -1
         if user.row < 0:
-            return server.row if server.locked or mine else -1
+            return server.row if server.locked or mine or (self._has_shadows and server.live) else -1
         strayed = server.locked and not user.serving and self._differ(user.row, server.row)
         return server.row if strayed else -1
 
@@ -286,6 +290,8 @@ class Serving:
         here = depth[_ME]
         settled = self._now >= user.claim[0] + self._lead
         ready = {report.place for report in user.reports if report.live and report.locked}
+        if self._has_shadows and self._rescue(user, ready, depth, cost):
+            return
         choices = []
         for place in self._live:
             there, offer = depth[place], cost[place][SWITCH]
@@ -300,6 +306,17 @@ class Serving:
         if choices:
             user.claim = (self._now + self._lead, self._numbers[min(choices)[2]])
             user.confirmed = False
+
+    def _rescue(
+        self, user: _User, ready: set[int], depth: list[list[float]], cost: list[list[float]]
+    ) -> bool:
+        """Give a user whose echoes have ceased to the best neighbour that hears it, at once."""
+        covering = [place for place in ready if depth[place][SWITCH] > 0]
+        if user.locked or not covering or self._now < user.claim[0] + 2 * self._period:
+            return False
+        best = min(covering, key=lambda place: cost[place][NOW])
+        user.claim, user.confirmed = (self._now, self._numbers[best]), False
+        return True
 
     def _differ(self, one: int, other: int) -> bool:
         """Whether two rows of the table lie too far apart to be one vehicle."""
