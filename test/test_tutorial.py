@@ -18,7 +18,9 @@ def test_the_first_hour(start, tmp_path):
         start(*ISAC, *shlex.split(command), cwd=tmp_path).succeed()
     first, small, mine = (summary(tmp_path / name) for name in ("first", "small", "mine"))
     assert (tmp_path / "first/report.html").stat().st_size > 10**6
-    assert small["within_3db"] > first["within_3db"] > mine["within_3db"] > 0.5
+    assert small["within_3db"] > first["within_3db"] and mine["within_3db"] > 0.5
+    assert mine["spectral_efficiency"] < 0.95 * first["spectral_efficiency"]
+    assert mine["reaccesses"] > first["reaccesses"]
     assert small["spectral_efficiency"] < first["spectral_efficiency"]
     ratios = json.loads((tmp_path / "versus/results.json").read_text())["ratios"]
     assert ratios["isac / nr_best"]["spectral_efficiency_ci95"] > 0

@@ -14,6 +14,7 @@ from isac_ros.studies.base import Trial, mean_curve
 from isac_ros.studies.scenario import NETWORK_METRICS, ScenarioStudy
 
 _A3 = {"network.management": "nr", "nr.sweep": 16, "nr.hysteresis_db": 15, "nr.time_to_trigger": 0}
+_QUICK = {"sensing.scan_period": 0.01, "handover.timeout": 0.03}
 """The settings with the least interrupted time; docs/network.md says how they were found."""
 _LENGTHS = np.array((0.0, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0))
 """s: the pauses that the chart tells apart."""
@@ -28,10 +29,10 @@ class BlockageStudy(ScenarioStudy):
     def __init__(self) -> None:
         self.settings = load_scenario("both_sides", {"duration": 20})
         self.schemes = {
-            "distance": {"handover.policy": "distance", "handover.hysteresis_db": 1},
+            "distance": {**_QUICK, "handover.policy": "distance", "handover.hysteresis_db": 1},
             "a3": _A3,
             "a3_lower_layer": {**_A3, "nr.interruption": 0.025},
-            "predictive": {},
+            "predictive": _QUICK,
         }
         self.metrics = {
             "interrupted": NETWORK_METRICS["interrupted"],

@@ -1,5 +1,6 @@
 """A station's nodes in one process."""
 
+import os
 import time
 
 import pytest
@@ -10,7 +11,7 @@ from support.processes import node, wait_until
 from isac_ros.frames import SECOND, Access, Beams, Detections, Vehicles
 from isac_ros.nodes.runtime.convert import message_type
 from isac_ros.scenario import load_scenario
-from isac_ros.topology import processes
+from isac_ros.topology import nodes_to_start, processes
 
 GATED = """
 import pathlib, time
@@ -30,13 +31,25 @@ class Gated(UserTracker):
         ("corridor", 17),
         ("corridor pacing=realtime", 5),
         ("corridor pacing=realtime graph.compose=false", 17),
-        ("highway pacing=realtime", 6),
+        ("corridor pacing=realtime graph.processes=2", 4),
+        ("highway pacing=realtime", 3),
+        ("highway pacing=realtime network.model=isolated", 5),
         ("highway graph.compose=true", 3),
     ],
 )
 def test_several_stations_in_real_time_are_composed_unless_told_otherwise(words, count):
     name, *overrides = words.split()
     assert len(processes(load_scenario(name, overrides))) == count
+
+
+@pytest.mark.parametrize(("cores", "sizes"), [(1, [7]), (2, [7]), (4, [2, 2, 3]), (6, [1] * 7)])
+def test_stations_that_outnumber_the_cores_share_processes(monkeypatch, cores, sizes):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(cores))
+    stations = [{"position": [150 * number, -22, 6]} for number in range(7)]
+    scenario = scenes.scenario(stations=stations, pacing="realtime")
+    groups = [[p.qualify(name) for name in p.members] for p in processes(scenario) if p.members]
+    assert [len({name.split("/")[1] for name in group}) for group in groups] == sizes
+    assert [name for group in groups for name in group] == [each.name for each in nodes_to_start(scenario) if each.station]
 
 
 def test_a_beam_made_after_the_next_frame_came_is_late_and_a_stranger_is_reported(

@@ -35,8 +35,9 @@ def test_the_highway_equals_its_simulation_and_replays(start, nodes, tmp_path, m
     assert_reproduced(run, again, 100)
 
 
-def test_stations_on_both_sides_hand_over_as_in_one_process(start, tmp_path):
-    words = ("both_sides", "duration=1", "graph.compose=true")
+def test_stations_that_share_a_process_hand_over_as_in_the_simulation(start, tmp_path):
+    words = ("both_sides", "duration=1", "graph.compose=true", "graph.processes=1")
+    words += ("--namespace", "lab")
     start(*ISAC, "run", *words, "--out", tmp_path).succeed()
     assert summary(tmp_path)["handovers"] > 0
     assert_equals_simulation(tmp_path)
