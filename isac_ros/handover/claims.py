@@ -45,6 +45,8 @@ _STEADY_DB = 0.1
 """By this much a sensing beam outlasts its station's advantage, so that it does not flicker."""
 _MEMORY = nanoseconds(1.0)
 """For which a failed neighbour's last word is still used."""
+_REFRESH = nanoseconds(0.3)
+"""After which a sensing beam without echoes gets the server's estimate again."""
 _FALSE_ALARM = 1e-6
 """The chance in a frame, at most, that loss alone makes a neighbour seem to have failed."""
 _GAP_MEMORY = 100
@@ -248,8 +250,11 @@ class Serving:
             return -1
         if user.row < 0:
             return server.row if server.locked or mine or (self._has_shadows and server.live) else -1
-        strayed = server.locked and not user.serving and self._differ(user.row, server.row)
-        return server.row if strayed else -1
+        if not server.locked or user.serving:
+            return -1
+        # A sensing beam into a shadow hears nothing, and its track drifts off as it coasts.
+        is_stale = self._has_shadows and not user.locked and now - user.fixed_at > _REFRESH
+        return server.row if is_stale or self._differ(user.row, server.row) else -1
 
     def _should_claim(self, user: _User, server: _Report | None) -> bool:
         """Whether nobody else will serve a user that is claimed for another station."""

@@ -212,6 +212,18 @@ def test_foresight_hands_over_before_the_shadow_and_a3_after_it():
     assert foreseen["handovers"] >= 1 and foreseen["reaccesses"] == 0
 
 
+def test_a_neighbour_whose_view_is_blocked_keeps_up_with_the_servers_track():
+    wall = {"outline": [[-90, 30], [90, 30], [90, 32], [-90, 32]], "height": 30}
+    frames = [  # nearer to the hidden station, and braking
+        scenes.vehicles(n * FRAME, {"a": (0.2 * n - 1e-4 * n * n - 20, 20, 20 - 0.02 * n, 0)})
+        for n in range(250)
+    ]
+    seen, _ = run(frames, stations=FACING, buildings=[wall])
+    assert seen[-1].links.station == ["rsu0"]
+    (antenna,) = seen[-1].stations["rsu1"].last("extents").antenna
+    assert np.hypot(*(antenna - seen[-1].antennas[0])[:2]) < 0.7  # Coasting would miss by 8 m.
+
+
 def test_the_interval_of_a_ratio_covers_the_truth():
     random, hits = np.random.default_rng(2), 0
     for _ in range(1000):
