@@ -68,7 +68,7 @@ class Delivered:
 
 def overhead_of(allocation: Allocation) -> float:
     """The share of the frame that is in no slot, or in one whose streams only sense."""
-    return float(_overhead(allocation.duration, allocation.slot, allocation.mcs))
+    return round(_overhead(allocation.duration, allocation.slot, allocation.mcs), 12)
 
 
 @kernel("f8[:], i4[:], i4[:]")
