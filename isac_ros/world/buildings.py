@@ -2,6 +2,7 @@
 
 import gzip
 import math
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -99,7 +100,9 @@ def _building(
 
 
 def _number(text: str) -> float:
-    """The metres in a text such as ``12.5 m``; zero if it is none."""
+    """The metres in a text such as ``12.5 m``, ``40 ft`` or ``11'4"``; zero if it is none."""
+    if feet := re.fullmatch(r"\s*(\d+\.?\d*)\s*(?:ft|feet|')\s*(?:(\d+)\")?\s*", text):
+        return 0.3048 * (float(feet[1]) + int(feet[2] or 0) / 12)
     try:
         return float(text.strip().removesuffix("m").replace(",", "."))
     except ValueError:

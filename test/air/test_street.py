@@ -272,6 +272,10 @@ def test_sumos_polygons_become_buildings(tmp_path):
     assert len(buildings_of(scenario)) == 2
     (near,) = with_buildings(with_buildings(scenario)).buildings
     assert (near.height, set(near.outline)) == (12, {(0, 30), (9, 30), (9, 40)})
+    for text, metres in (("7,5 m", 7.5), ("40 ft", 12.192), ("11'6&quot;", 3.5052)):
+        poly = f'<poly type="building" shape="0,30 9,30 9,40" height="{text}"/>'
+        (tmp_path / "p.xml").write_text(f"<additional>{poly}</additional>")
+        assert buildings_of(scenario)[0].height == pytest.approx(metres)
     (tmp_path / "p.xml").write_text('<additional><poly type="building" shape="0,a"/></additional>')
     with pytest.raises(InputError, match=r"p\.xml: cannot read its buildings"):
         buildings_of(scenario)
