@@ -207,7 +207,7 @@ def test_foresight_hands_over_before_the_shadow_and_a3_after_it():
     late, a3 = shadowed_frames(network__management="nr", nr__hysteresis_db=10)
     early, foreseen = shadowed_frames(handover__policy="predictive", handover__hysteresis_db=6)
     assert stuck > 80 and 2 < late < 30 and early == 0
-    assert 2 < rescued < stuck / 2  # The nearest station serves, until its echoes cease.
+    assert 2 < rescued < 50  # from when its echoes cease; a scheduled switch would take 56
     assert a3["reaccesses"] >= 1 and a3["interrupted"] > foreseen["interrupted"]
     assert foreseen["handovers"] >= 1 and foreseen["reaccesses"] == 0
 
