@@ -85,6 +85,18 @@ def test_a_street_shows_its_bodies_antennas_shadows_and_buildings(browser, tmp_p
         assert_each_layer_shows(page, [page.locator(f"#layers [name={each}]") for each in layers])
 
 
+def test_a_users_error_is_that_of_its_antenna(browser, tmp_path):
+    (tmp_path / "car.csv").write_text("time,id,x,y\n0,a,-20,0\n1,a,-10,0\n2,a,0,0\n")
+    words = [f"world.file={tmp_path / 'car.csv'}", "channel.antennas=[{place: [2, 0, 1.7]}]"]
+    assert main(["simulate", "highway", *words, "--out", str(tmp_path)]) == 0
+    assert main(["report", str(tmp_path)]) == 0
+    with opened(browser, tmp_path / "report.html") as page:
+        page.wait_for_selector("body.ready")
+        rows = saved(page, page.locator(".chart", has_text="Position error of a"))
+        errors = [float(row[2]) for row in rows if row[0] == "true" and row[2]]
+        assert len(errors) > 15 and np.median(errors) < 0.7  # From the car's middle it is 2 m.
+
+
 def test_a_run_plays_and_its_ids_stay_text(browser, tmp_path):
     with (tmp_path / "cars.csv").open("w", newline="") as file:
         rows = csv.writer(file)

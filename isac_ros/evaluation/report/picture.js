@@ -45,7 +45,7 @@ function unpack(scene) {
     });
     bodies?.[0].forEach((user, i) => {
       const [x, y, yaw, length, width, u, v] = bodies[1].map((column) => column[i] / 1e3);
-      result.bodies.push({ key: `${station}/${user}`, x, y, yaw, length, width,
+      result.bodies.push({ key: `${station}/${user}`, station, user, x, y, yaw, length, width,
                            antenna: [u - x, v - y] });
     });
     beams?.[0].forEach((user, i) => {

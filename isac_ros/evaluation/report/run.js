@@ -44,6 +44,8 @@ function about(scene, user) {
   return {
     track: tracks.find((track) => track.serving) ?? tracks[0],
     vehicle: scene.vehicles.find((vehicle) => vehicle.user === user),
+    antenna: scene.antennas.find((antenna) => antenna.key === user),
+    bodies: scene.bodies.filter((body) => body.user === user),
     link: scene.links.find((link) => link.user === user),
   };
 }
@@ -55,8 +57,13 @@ function userCharts(scenes, user) {
     { name, x, y: seen.map((each) => value(each) ?? null), reference });
   const chart = (title, y, lines) => ({ title: `${title} of ${user}`, x: TIME, y, lines });
   const modes = [...new Set(seen.flatMap(({ track }) => track?.modes ?? []))];
-  const error = ({ track, vehicle }) =>
-    track && vehicle && Math.hypot(track.x - vehicle.x, track.y - vehicle.y);
+  // Where vehicles have bodies, a track is of the antenna.
+  const error = ({ track, vehicle, antenna, bodies }) => {
+    if (!track || !vehicle) return null;
+    const body = bodies.find((each) => each.station === track.station), real = antenna ?? vehicle;
+    const [x, y] = body ? [body.x + body.antenna[0], body.y + body.antenna[1]] : [track.x, track.y];
+    return Math.hypot(x - real.x, y - real.y);
+  };
   const truth = Boolean(scenes[0].vehicles);
   return [
     truth && chart("Rate", "Rate (bit/s/Hz)", [
@@ -64,7 +71,7 @@ function userCharts(scenes, user) {
     chart("Position error", "Error (m)", [
       ...(truth ? [line("true", error)] : []),
       line("expected by the tracker", ({ track }) => track && Math.sqrt(track.xx + track.yy), true)]),
-    chart("Mode probabilities", "Probability", modes.map(
+    modes.join() !== "body" && chart("Mode probabilities", "Probability", modes.map(
       (mode) => line(mode, ({ track }) => track?.chances[track.modes.indexOf(mode)]))),
   ].filter(Boolean);
 }
