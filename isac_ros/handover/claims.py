@@ -249,7 +249,9 @@ class Serving:
         if not user.beam or server is None or now - user.fixed_at < 2 * self._period:
             return -1
         if user.row < 0:
-            return server.row if server.locked or mine or (self._has_shadows and server.live) else -1
+            return (
+                server.row if server.locked or mine or (self._has_shadows and server.live) else -1
+            )
         if not server.locked or user.serving:
             return -1
         # A sensing beam into a shadow hears nothing, and its track drifts off as it coasts.

@@ -49,7 +49,9 @@ def test_stations_that_outnumber_the_cores_share_processes(monkeypatch, cores, s
     scenario = scenes.scenario(stations=stations, pacing="realtime")
     groups = [[p.qualify(name) for name in p.members] for p in processes(scenario) if p.members]
     assert [len({name.split("/")[1] for name in group}) for group in groups] == sizes
-    assert [name for group in groups for name in group] == [each.name for each in nodes_to_start(scenario) if each.station]
+    assert [name for group in groups for name in group] == [
+        each.name for each in nodes_to_start(scenario) if each.station
+    ]
 
 
 def test_a_beam_made_after_the_next_frame_came_is_late_and_a_stranger_is_reported(
