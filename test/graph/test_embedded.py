@@ -91,10 +91,17 @@ def test_a_stall_names_its_topic_long_before_the_first_frames_timeout(
     nodes, tmp_path, capfd, monkeypatch
 ):
     monkeypatch.setattr(base, "_STALL", 0.2)
+    nodes.start(highway(tmp_path), "a", [("sensing:/a/vehicles", "/truth")])
+    warning = "[a.rsu0.sensing]: nobody publishes /truth, which /a/world should"
+    nodes.spin_until(lambda: warning in capfd.readouterr().err, "the warning")
+
+
+def test_a_stall_ends_the_run_and_names_either_end_of_the_gap(nodes, tmp_path, monkeypatch):
+    monkeypatch.setattr(base, "_STALL", 0.2)
     nodes.start(highway(tmp_path, "graph.timeout=1"), "a", [("sensing:/a/vehicles", "/truth")])
-    with pytest.raises(RunError, match=r"nobody publishes /truth, which /a/world should"):
+    ends = r"nobody publishes /truth|/a/vehicles is not read by all of .*/a/rsu0/sensing"
+    with pytest.raises(RunError, match=rf"({ends}).*\(graph\.timeout\)"):
         nodes.finish()
-    assert "[a.rsu0.sensing]: nobody publishes /truth" in capfd.readouterr().err
 
 
 def test_a_second_node_of_one_name_is_refused_before_it_publishes(nodes, tmp_path):
