@@ -39,6 +39,7 @@ from isac_ros.tracking.trackers.extended.state import (
     X,
     Y,
     add_noise,
+    correct_yaw,
     observe,
     variance_along,
 )
@@ -213,7 +214,7 @@ def _faces(
 
 
 @inner
-def fit_outline(covariance: Array, traits: Array, echoes: Array, dt: float) -> None:
+def fit_outline(mean: Array, covariance: Array, traits: Array, echoes: Array, dt: float) -> None:
     """Move each face out quickly to the echoes beyond it, and in slowly where there are none."""
     cos, sin, pace = math.cos(traits[YAW]), math.sin(traits[YAW]), min(dt, 0.5)
     back = right = math.inf
@@ -236,4 +237,5 @@ def fit_outline(covariance: Array, traits: Array, echoes: Array, dt: float) -> N
     # Echoes of a part that was not seen before move the centroid.
     add_noise(covariance, BX, traits[YAW], max(traits[LENGTH] - before, 0.0) ** 2, 0.0)
     if not traits[HAS_MOVED]:
-        traits[YAW] = math.atan2(2 * traits[SXY], traits[SXX] - traits[SYY]) / 2
+        axis = math.atan2(2 * traits[SXY], traits[SXX] - traits[SYY]) / 2
+        correct_yaw(mean, covariance, traits, axis - traits[YAW])

@@ -64,7 +64,7 @@ def begin_body(mean: Array, covariance: Array, traits: Array) -> None:
     traits[s.LENGTH], traits[s.WIDTH] = LEAST_LENGTH, LEAST_WIDTH
     traits[s.ROUGHNESS], traits[s.UNREST] = 0.05**2, 1.0
     traits[s.SCATTER_RADIAL] = traits[s.SCATTER_ACROSS] = 0.5
-    covariance[s.ACCELERATION, s.ACCELERATION] = 1.0
+    covariance[s.ACCELERATION, s.ACCELERATION] = s.ACCELERATION_STD**2
     covariance[s.BX, s.BX] = covariance[s.BY, s.BY] = 4.0
 
 

@@ -161,7 +161,7 @@ def update(
         rows = np.flatnonzero((owner == t) | (owner == ANY_TRACK))
         echoes = _own_echoes(t, users, gates, rows, values, variances, cone, station.height)
         if len(echoes) and fit_motion(mean, covariance, traits, echoes, dt) > 0:
-            fit_outline(covariance, traits, echoes, dt)
+            fit_outline(mean, covariance, traits, echoes, dt)
             follow_centroid(mean, covariance, traits, echoes)
         _tie_together(mean, covariance, traits)
         margin = 1 + traits[s.LENGTH] / 2 + 3 * math.sqrt(covariance[X, X] + covariance[Y, Y])

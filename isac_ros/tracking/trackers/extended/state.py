@@ -32,9 +32,11 @@ TRAITS = 18
 
 JERK, SURGE, SWAY, STEERING = 2.0, 0.02, 0.01, 0.01
 """Growth in one second of the variance of: acceleration; speed along and across the yaw; turn."""
+ACCELERATION_STD = 1.0
+"""m/s^2, before it is seen."""
 _TURN_TIME, _ACCELERATION_TIME = 3.0, 2.0
-"""s in which each fades unless it is seen."""
-_SLIDE, _DRIFT = 0.08, 0.003
+"""s in which each fades unless it is seen. The turn of a slow vehicle fades sooner."""
+_SLIDE, _DRIFT = 0.6, 0.003
 """Growth of the variance of b: for each rad of aspect, over the length squared; and in m^2/s."""
 _MOVING = 1.0
 """m/s from which the velocity shows the yaw."""
@@ -101,6 +103,16 @@ def _coast(mean: Array, covariance: Array, traits: Array, dt: float) -> None:
 
 
 @inner
+def correct_yaw(mean: Array, covariance: Array, traits: Array, offset: float) -> None:
+    """Add ``offset`` to the yaw, and keep of the acceleration what lies along the new one."""
+    kept = math.cos(offset)
+    traits[YAW] = wrap(traits[YAW] + offset)
+    mean[ACCELERATION] *= kept
+    _mix_in(covariance, ACCELERATION, ACCELERATION, kept - 1)
+    covariance[ACCELERATION, ACCELERATION] += (1 - kept * kept) * ACCELERATION_STD**2
+
+
+@inner
 def predict(mean: Array, covariance: Array, traits: Array, dt: float) -> None:
     """Move one user on by a short time, s: half the way, then the turn, then the other half."""
     _coast(mean, covariance, traits, dt / 2)
@@ -116,12 +128,14 @@ def predict(mean: Array, covariance: Array, traits: Array, dt: float) -> None:
     x, y = traits[CX] - mean[X], traits[CY] - mean[Y]
     traits[CX], traits[CY] = mean[X] + cos * x - sin * y, mean[Y] + sin * x + cos * y
     _coast(mean, covariance, traits, dt / 2)
-    for row, time in ((TURN, _TURN_TIME), (ACCELERATION, _ACCELERATION_TIME)):
+    turn_time = min(0.1 + 0.2 * speed * speed, _TURN_TIME)
+    for row, time in ((TURN, turn_time), (ACCELERATION, _ACCELERATION_TIME)):
         mean[row] *= 1 - dt / time
         _mix_in(covariance, row, row, -dt / time)
 
-    # A vehicle turns least when it stands, and when it is fast.
-    unrest, agility = traits[UNREST] * dt, min(0.5 + speed, 1.5, 8 / max(speed, 1.0)) ** 2
+    # A vehicle turns least when it stands, and when it is fast. Range rates cannot tell a turn from
+    # motion across the line of sight, so only this shows a slow vehicle's velocity there.
+    unrest, agility = traits[UNREST] * dt, min(0.05 + 0.3 * speed, 1.5, 8 / max(speed, 1.0)) ** 2
     across = SWAY * agility if traits[HAS_MOVED] else JERK / 10
     add_noise(covariance, VX, yaw, SURGE * unrest, across * unrest)
     covariance[TURN, TURN] += STEERING * agility * unrest
@@ -137,7 +151,8 @@ def predict(mean: Array, covariance: Array, traits: Array, dt: float) -> None:
         offset = wrap(math.atan2(mean[VY], mean[VX]) - traits[YAW])
         if traits[HAS_MOVED]:  # It may be reversing.
             offset = wrap(2 * offset) / 2 * min(speed * dt, 1.0)
-        traits[YAW], traits[HAS_MOVED] = wrap(traits[YAW] + offset), 1
+        correct_yaw(mean, covariance, traits, offset)
+        traits[HAS_MOVED] = True
     traits[SILENCE] += dt
     traits[SINCE_PILOT] += dt
 
