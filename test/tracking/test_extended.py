@@ -10,6 +10,9 @@ from isac_ros.frames import Access, Detections
 from isac_ros.radio.site import Site
 from isac_ros.scenario import load_scenario
 from isac_ros.simulation import Simulation, simulate
+from isac_ros.tracking.trackers.extended import state
+from isac_ros.tracking.trackers.extended.fixes import begin, take_pilot
+from isac_ros.tracking.trackers.extended.frame import advance
 from isac_ros.tracking.trackers.extended.tracker import ExtendedTracker
 
 OTHER = "support.other_vehicles"
@@ -55,6 +58,41 @@ def test_the_beam_stays_on_the_antenna(motion, model):
     assert np.mean([each["within_3db"] for each in runs]) > 0.7
     assert np.mean([each["rate_fraction"] for each in runs]) > 0.9
     assert sum(each["reaccesses"] for each in runs) <= 2
+
+
+def speed_errors(motion, seconds, since):
+    """The root mean square error of one user's velocity after ``since`` s, over three seeds."""
+    errors = [
+        each.stations["rsu0"].last("extents").motion[0, :2] - each.vehicles.velocity[0, :2]
+        for seed in (1, 2, 3)
+        for each in drive({"a": motion}, seconds, seed=seed)[0][round(100 * since) :]
+    ]
+    return np.sqrt(np.mean(np.square(errors).sum(axis=1)))
+
+
+def test_a_standing_vehicle_is_not_taken_to_turn_about_the_station():
+    assert speed_errors((0, 10, 0, lambda t: 0.0, 0), 4, since=1) < 0.1
+
+
+def test_the_acceleration_keeps_its_sense_when_the_body_turns_out_to_face_the_other_way():
+    users = state.Users.blank(1)
+    mean, _, traits = users.one(0)
+    mean[[state.X, state.VX, state.ACCELERATION]] = 20, -2, -1  # It speeds up towards -x.
+    traits[state.YAW] = 0
+    advance(users, 0.2)
+    assert abs(traits[state.YAW]) == pytest.approx(np.pi)
+    assert mean[state.VX] == pytest.approx(-2.2, abs=0.02)
+
+
+def test_a_surprising_pilot_lets_a_standing_vehicle_turn():
+    def doubt_about_turning(reported_speed):
+        users, noise = state.Users.blank(1), np.eye(4) / 100
+        begin(*users.one(0), np.array([20.0, 0, 0, 0]), noise, 6.0, -4.5)
+        take_pilot(*users.one(0), np.array([20.0, 0, 0, reported_speed]), noise, 6.0)
+        advance(users, 1.0)
+        return users.covariance[0, state.TURN, state.TURN]
+
+    assert doubt_about_turning(0.6) > 100 * doubt_about_turning(0.0)
 
 
 def test_bodies_are_measured_and_close_neighbours_stay_apart():

@@ -14,8 +14,9 @@ from isac_ros.tracking.trackers.extended.state import SIZE, VX, VY, X, Y, Z, add
 
 HEIGHT_STD = 0.6
 """m, of an antenna about the height that is expected."""
-_ASTRAY = 18.0
-"""A squared innovation, in sigmas, from which a pilot is believed and the track is not."""
+_ODD, _ASTRAY = 8.0, 18.0
+"""Squared innovations, in sigmas: from the first a pilot raises the alarm, and from the second it
+is believed and the track is not."""
 _IMPOSSIBLE, _SHADOW, _MOST_REFUSED = 150.0, 0.15, 4
 """Unless it is this far off, or the echoes have been silent for these seconds. The pilot is then
 taken to have come round an obstacle, at most so many times in a row."""
@@ -106,6 +107,7 @@ def take_pilot(
     traits[s.REFUSED] = (traits[s.REFUSED] + 1) * bent
     if 0 < traits[s.REFUSED] <= _MOST_REFUSED:
         return
+    traits[s.ALARM] = max(traits[s.ALARM], min((surprise - _ODD) / (_ASTRAY - _ODD), 1.0))
     if surprise > _ASTRAY:
         bearing = math.atan2(mean[Y], mean[X])
         distance = range_of((mean[X], mean[Y], mean[Z]))

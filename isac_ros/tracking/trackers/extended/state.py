@@ -28,9 +28,11 @@ their centroid; how far the motion outruns the model; and their spread about the
 SILENCE, SINCE_PILOT, IS_TALL, FRAMES, REFUSED = range(13, 18)
 """s since an echo or a pilot; s since a pilot; whether it is taken for a lorry; frames heard; and
 pilots refused in a row."""
-TRAITS = 18
+ALARM = 18
+"""From 0 to 1: how far a surprising pilot, or hard braking, suggests that it turns though slow."""
+TRAITS = 19
 
-JERK, SURGE, SWAY, STEERING = 2.0, 0.02, 0.01, 0.01
+JERK, SURGE, SWAY, STEERING = 4.0, 0.02, 0.01, 0.01
 """Growth in one second of the variance of: acceleration; speed along and across the yaw; turn."""
 ACCELERATION_STD = 1.0
 """m/s^2, before it is seen."""
@@ -38,6 +40,8 @@ _TURN_TIME, _ACCELERATION_TIME = 3.0, 2.0
 """s in which each fades unless it is seen. The turn of a slow vehicle fades sooner."""
 _SLIDE, _DRIFT = 0.6, 0.003
 """Growth of the variance of b: for each rad of aspect, over the length squared; and in m^2/s."""
+_GENTLE, _VIOLENT, _ALARM_TIME = 1.5, 5.0, 2.0
+"""m/s^2 between which the alarm rises; s in which it fades."""
 _MOVING = 1.0
 """m/s from which the velocity shows the yaw."""
 
@@ -128,15 +132,18 @@ def predict(mean: Array, covariance: Array, traits: Array, dt: float) -> None:
     x, y = traits[CX] - mean[X], traits[CY] - mean[Y]
     traits[CX], traits[CY] = mean[X] + cos * x - sin * y, mean[Y] + sin * x + cos * y
     _coast(mean, covariance, traits, dt / 2)
-    turn_time = min(0.1 + 0.2 * speed * speed, _TURN_TIME)
+    violence = min((abs(mean[ACCELERATION]) - _GENTLE) / (_VIOLENT - _GENTLE), 1.0)
+    traits[ALARM] = alarm = max(traits[ALARM] * (1 - dt / _ALARM_TIME), violence)
+    turn_time = min(0.1 + 0.2 * speed * speed + alarm * _TURN_TIME, _TURN_TIME)
     for row, time in ((TURN, turn_time), (ACCELERATION, _ACCELERATION_TIME)):
         mean[row] *= 1 - dt / time
         _mix_in(covariance, row, row, -dt / time)
 
     # A vehicle turns least when it stands, and when it is fast. Range rates cannot tell a turn from
     # motion across the line of sight, so only this shows a slow vehicle's velocity there.
-    unrest, agility = traits[UNREST] * dt, min(0.05 + 0.3 * speed, 1.5, 8 / max(speed, 1.0)) ** 2
-    across = SWAY * agility if traits[HAS_MOVED] else JERK / 10
+    agility = min(0.05 + 0.3 * speed + alarm, 1.5, 8 / max(speed, 1.0)) ** 2
+    unrest = traits[UNREST] * dt
+    across = SWAY * agility if traits[HAS_MOVED] else JERK / 20
     add_noise(covariance, VX, yaw, SURGE * unrest, across * unrest)
     covariance[TURN, TURN] += STEERING * agility * unrest
     covariance[ACCELERATION, ACCELERATION] += JERK * unrest
