@@ -12,7 +12,8 @@ only time. A handover has four steps:
    otherwise as soon as it does: make before break.
 
 Where there are shadows, a user may already be in one. A neighbour then starts from the server's
-coasting track, and step 3 takes effect at once.
+coasting track, and step 3 takes effect at once. A server whose user reports a poor link says that
+it is not locked, which is how it asks its neighbours for step 2.
 
 An uplink access is a claim by the station that had it. Users of a silent station are claimed by
 the best one that covers them. Which is better, ``handover.policy`` says.
@@ -43,6 +44,11 @@ _EDGE, _SAFE, _NEAR = 1.0, 3.0, 5.0
 from the third outside it."""
 _STEADY_DB = 0.1
 """By this much a sensing beam outlasts its station's advantage, so that it does not flicker."""
+_GOOD_DB = 15.0
+"""A user that reports this SNR needs no rescue, even without echoes."""
+_URGENT_DB, _BLIND_DB = 12.0, 18.0
+"""A neighbour that is this much better takes a reporting user at once: by the first if it hears
+the user's echoes, and by the second if it only has a beam ready."""
 _MEMORY = nanoseconds(1.0)
 """For which a failed neighbour's last word is still used."""
 _REFRESH = nanoseconds(0.3)
@@ -81,7 +87,16 @@ class _User:
     row: int = -1
     """Of this station's track in this frame; -1 for none."""
     locked: bool = False
+    snr_db: float = -math.inf
+    """As it last reported to this station, if it does."""
+    seeks_help: bool = False
+    """Whether a neighbour should put a beam on it, whatever that one foresees."""
     reports: list[_Report] = field(default_factory=list)
+
+    @property
+    def is_silent(self) -> bool:
+        """Whether its echoes have ceased, and no report says that its link is good all the same."""
+        return not self.locked and self.snr_db < _GOOD_DB
 
 
 class Serving:
@@ -129,12 +144,13 @@ class Serving:
         accesses: Iterable[Access],
         arrived: Mapping[str, Sequence[Backhaul]],
         outgoing: Mapping[str, Backhaul],
-        extents: dict[str, Extents] | None = None,
+        extents: dict[str, Extents],
+        snr_db: dict[str, float],
     ) -> Roles:
         """Decide one frame, and write this station's word on its users into ``outgoing``."""
         self._now = now = tracks.stamp
         self._listen(arrived)
-        self._tabulate(tracks, extents or {})
+        self._tabulate(tracks, extents, snr_db)
         for access in accesses:
             for name in askers(access):
                 user = self._user(name)
@@ -182,10 +198,12 @@ class Serving:
                 del self._latest[place]
         self._lead = 2 * latency + self._patience
 
-    def _tabulate(self, tracks: Tracks, extents: dict[str, Extents]) -> None:
+    def _tabulate(
+        self, tracks: Tracks, extents: dict[str, Extents], snr_db: dict[str, float]
+    ) -> None:
         """Put all estimates into one table, and note for each user who has one."""
         for user in self._users.values():
-            user.row, user.locked, user.reports = -1, False, []
+            user.row, user.locked, user.seeks_help, user.reports = -1, False, False, []
         columns = zip(tracks.user, tracks.serving.tolist(), tracks.coasting.tolist(), strict=True)
         for row, (name, serving, coasting) in enumerate(columns):
             if serving and name and name not in self._users:  # from before this node started
@@ -194,6 +212,7 @@ class Serving:
                 silence = coasting * SECOND
                 heard_since_fix = silence < self._now - known.fixed_at - self._period / 2
                 known.row, known.locked = row, heard_since_fix and silence <= self._timeout / 2
+                known.snr_db = snr_db.get(name, -math.inf)
         self.labels, tables = list(tracks.user), [(tracks.state, tracks.covariance)]
         for place, (message, _) in self._latest.items():
             if message.user:
@@ -207,7 +226,7 @@ class Serving:
         names = self._everyone
         server = {name: names[u.claim[1]] for name, u in self._users.items() if u.claim[1] >= 0}
         table = self._names, self.labels, self.mean, times, distance
-        self._cost = self._policy.cost(Outlook(*table, self._now, server, extents))
+        self._cost = self._policy.cost(Outlook(*table, self._now, server, extents, snr_db))
         if np.shape(self._cost) != distance.shape or np.isnan(self._cost).any():
             raise RunError(f"handover.policy: its costs are not {distance.shape} numbers")
         self._near = (self._depth.max(axis=2).T > -_NEAR).tolist()
@@ -291,7 +310,7 @@ class Serving:
     def _schedule_handover(self, user: _User) -> None:
         """Schedule the switch of one of this station's users, if a neighbour is clearly better."""
         leaving = self._leaving[user.row]
-        if not (leaving or user.reports):
+        if not (leaving or user.reports or -math.inf < user.snr_db < _GOOD_DB):
             return
         depth, cost = self._outlook(user.row)
         here = depth[_ME]
@@ -303,7 +322,7 @@ class Serving:
         for place in self._live:
             there, offer = depth[place], cost[place][SWITCH]
             if place in ready:
-                better = not user.locked or offer + self._hysteresis < cost[_ME][SWITCH]
+                better = user.is_silent or offer + self._hysteresis < cost[_ME][SWITCH]
                 good = (better or leaving) and settled and min(there[SWITCH:]) > _SAFE
                 good |= leaving and there[SWITCH] > 0 and there[SOON] > here[SOON] + _EDGE
             else:  # Coverages that barely meet leave no time to listen first.
@@ -317,11 +336,18 @@ class Serving:
     def _rescue(
         self, user: _User, ready: set[int], depth: list[list[float]], cost: list[list[float]]
     ) -> bool:
-        """Give a user whose echoes have ceased to the best neighbour that hears it, at once."""
-        covering = [place for place in ready if depth[place][SWITCH] > 0]
-        if user.locked or not covering or self._now < user.claim[0] + 2 * self._period:
+        """Give a user in a shadow to the best neighbour that has a beam on it, at once."""
+        if user.snr_db >= _GOOD_DB:
             return False
-        best = min(covering, key=lambda place: cost[place][NOW])
+        gain = {p: cost[_ME][NOW] - cost[p][NOW] for p in self._live if depth[p][SWITCH] > 0}
+        able = [place for place in gain if place in ready and user.is_silent]
+        if user.snr_db > -math.inf:
+            user.seeks_help = max(gain.values(), default=0.0) > self._hysteresis
+            needed = {r.place: _URGENT_DB if r.locked else _BLIND_DB for r in user.reports}
+            able += [place for place in gain if gain[place] > needed.get(place, math.inf)]
+        if not able or self._now < user.claim[0] + 2 * self._period:
+            return False
+        best = max(able, key=gain.__getitem__)
         user.claim, user.confirmed = (self._now, self._numbers[best]), False
         return True
 
@@ -347,7 +373,8 @@ class Serving:
             users = told.values()
             message.user = list(told)
             message.estimate = pack(self.mean, self.covariance, np.array([u.row for u in users]))
-            roles = [u.serving * Backhaul.SERVING + u.locked * Backhaul.LOCKED for u in users]
+            flags = ((u.serving, u.locked and not u.seeks_help) for u in users)
+            roles = [serves * Backhaul.SERVING + locks * Backhaul.LOCKED for serves, locks in flags]
             message.role = np.array(roles, np.uint8)
             message.since = np.array([u.claim[0] for u in users]).astype(np.uint64)
             message.server = np.array([u.claim[1] for u in users]).astype(np.uint32)

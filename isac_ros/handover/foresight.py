@@ -2,7 +2,7 @@
 
 Each body that this station or a neighbour tracks is moved on at its velocity, as a box whose roof
 is just under its antenna. With the map's buildings, those boxes cast the shadows that the street
-does. A vehicle that is nobody's user is not foreseen.
+does. A vehicle that is nobody's user is not foreseen, but its shadow shows in the users' reports.
 """
 
 from collections import Counter
@@ -13,6 +13,7 @@ from isac_ros.common.names import rows_of
 from isac_ros.frames import Array
 from isac_ros.handover.bodies import moved_on
 from isac_ros.handover.policy import LATER, NOW, Outlook
+from isac_ros.radio.budget import Budget
 from isac_ros.radio.diffraction import building_prisms, shadow_db, with_boxes
 from isac_ros.radio.element import element_gains
 from isac_ros.radio.site import Site
@@ -26,6 +27,8 @@ _SPARE_LENGTH, _SPARE_WIDTH = 1.5, 0.2
 _LORRY, _LORRY_LENGTH, _LORRY_WIDTH = 2.6, 10.0, 2.5
 """m: a body with its antenna this high is taken to be at least this long and wide."""
 _UNDER_THE_ANTENNA = 0.1
+_FADING_DB = 3.0
+"""Of a reported loss, this much is put down to fading and to the beam."""
 _CROWDING_DB = 3.0
 """The cost of a station's load, for each doubling of its users beyond its chains."""
 
@@ -38,7 +41,7 @@ class PredictivePolicy:
         self._buildings = building_prisms(scenario.buildings)
         self._wavelength, self._ground = scenario.radio.wavelength, station.target_height
         self._chains = scenario.network.chains if scenario.shares_air else np.inf
-        self._has_pattern = scenario.has_bodies
+        self._has_pattern, self._budget = scenario.has_bodies, Budget(scenario)
 
     def cost(self, outlook: Outlook) -> Array:
         """See ``Policy``. A shadow counts from one lead time before it falls."""
@@ -50,14 +53,19 @@ class PredictivePolicy:
             crowd = np.maximum((load[name] + np.array(joining, float)) / self._chains, 1.0)
             cost[:, place] += _CROWDING_DB * np.log2(crowd)[:, None]
         users, boxes, antennas, velocity = self._bodies(outlook)
-        rows = rows_of(outlook.user, users)
+        rows, foreseen = rows_of(outlook.user, users), np.zeros_like(cost)
         if len(users):
             lead = outlook.times[1] - outlook.times[0]
             times = [*outlook.times, outlook.times[-1] + lead]
             loss = np.array([self._loss(sites, boxes, antennas, velocity, dt) for dt in times])
             loss[NOW : LATER + 1] = np.maximum(loss[:-1], loss[1:])
-            cost[rows >= 0] += loss[:-1].transpose(2, 1, 0)[rows[rows >= 0]]
-        return cost
+            foreseen[rows >= 0] = loss[:-1].transpose(2, 1, 0)[rows[rows >= 0]]
+        if outlook.snr_db:
+            snr_db = np.array([outlook.snr_db.get(user, np.inf) for user in outlook.user])
+            free_space = 10 * np.log10(self._budget.ideal_snr(outlook.distance[:, 0, NOW]))
+            reported = free_space - snr_db - _FADING_DB
+            foreseen[:, 0] = np.maximum(foreseen[:, 0], reported[:, None])
+        return cost + foreseen
 
     def _bodies(self, outlook: Outlook) -> tuple[list[str], Array, Array, Array]:
         """Each user once, as of now: (N, 5) boxes, (N, 3) antennas and (N, 2) velocities."""

@@ -33,6 +33,8 @@ class Outlook:
     """The station that serves each user, as far as this one knows."""
     extents: dict[str, Extents]
     """By station, its newest word on bodies; none from one whose tracker follows points."""
+    snr_db: dict[str, float]
+    """What this station's users report of their links, in a shared network with bodies."""
 
 
 class Policy(Protocol):

@@ -1,6 +1,6 @@
 """The handover node: users pass between stations, and neighbours track every vehicle together."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import lru_cache
 from typing import Any
 
@@ -22,6 +22,7 @@ from isac_ros.frames import (
 from isac_ros.handover.backhaul import Channel
 from isac_ros.handover.bodies import BodyExchange
 from isac_ros.handover.claims import SURVEY_VARIANCE, Serving
+from isac_ros.handover.quality import LinkQuality
 from isac_ros.handover.roles import askers
 from isac_ros.handover.sharing import Peer, as_tracks, build_tracker
 from isac_ros.handover.wire import is_sound
@@ -29,7 +30,7 @@ from isac_ros.radio.site import Site, neighbours
 from isac_ros.receiver.clustering import Grouper
 from isac_ros.stages.base import Outbox, Stage
 from isac_ros.stages.checks import clean_access, clean_detections, clean_tracks
-from isac_ros.stages.network_checks import clean_extents
+from isac_ros.stages.network_checks import clean_extents, clean_reports
 from isac_ros.stages.synchroniser import Inbox
 from isac_ros.topology.rates import Slots
 from isac_ros.tracking.assignment.matching import match
@@ -58,6 +59,8 @@ class HandoverStage(Stage):
             for other in others
         }
         self._serving = Serving(scenario, name) if others else None
+        self._quality = LinkQuality()
+        self._uncounted: Counter[str] = Counter()  # The scheduler counts the faults of reports.
         self._bodies = BodyExchange(scenario, name, others) if "handed" in outputs else None
         self._grouper = Grouper(Site(scenario.station(name))) if scenario.has_bodies else None
         self._slack = _ON_A_BODY if scenario.has_bodies else SURVEY_VARIANCE
@@ -125,7 +128,10 @@ class HandoverStage(Stage):
                 self._take_extents(bodies, inbox, now)
                 tracks = bodies.at_antennas(tracks)
             extents = bodies.newest if bodies else {}
-            roles = serving.step(tracks, inbox["access"], arrived, outgoing, extents)
+            reports = [clean_reports(each, self._uncounted) for each in inbox.get("reports", ())]
+            self._quality.step(tracks, reports)
+            known = extents, self._quality.snr_db
+            roles = serving.step(tracks, inbox["access"], arrived, outgoing, *known)
             if bodies is not None:
                 outbox |= {
                     f"bodies/{to}": bodies.telling(m.user, now) for to, m in outgoing.items()

@@ -196,6 +196,7 @@ def _handover(scenario: Scenario, name: str) -> list[NodeSpec]:
     if peers:
         outputs += [ROLES, *(Port(f"backhaul/{other}", Backhaul) for other in peers)]
         inputs += network.extents(scenario, name)
+        inputs += network.reports(scenario, name) * scenario.has_bodies
         of_bodies = [port for other in peers for port in network.told(scenario, name, other)]
         of_bodies += network.handed(scenario, name)
     if tracks_all:

@@ -14,7 +14,8 @@ from isac_ros.beams.scheduling import FairScheduler
 from isac_ros.errors import InputError, RunError
 from isac_ros.evaluation.network import Delivered
 from isac_ros.evaluation.observation import Observation
-from isac_ros.frames import Allocation, Beams, Throughput
+from isac_ros.frames import Allocation, Beams, Reports, Throughput, Tracks
+from isac_ros.handover.quality import UNHEARD_DB, LinkQuality
 from isac_ros.radio.nr import EFFICIENCY, NEEDED_SINR
 from isac_ros.scenario import load_scenario
 from isac_ros.simulation import Simulation, simulate
@@ -210,6 +211,29 @@ def test_foresight_hands_over_before_the_shadow_and_a3_after_it():
     assert 2 < rescued < 50  # from when its echoes cease; a scheduled switch would take 56
     assert a3["reaccesses"] >= 1 and a3["interrupted"] > foreseen["interrupted"]
     assert foreseen["handovers"] >= 1 and foreseen["reaccesses"] == 0
+
+
+def test_a_shadow_that_cannot_be_foreseen_is_left_on_the_users_report():
+    stations = [FACING[0], {"position": [0, 70, 6], "heading_deg": -90}]
+    frames = [replace(truth, is_user=np.array([False, True])) for truth in overtaking()]
+    policy = {"handover__policy": "predictive", "handover__hysteresis_db": 6}
+    seen, figures = run(frames, stations=stations, **policy)
+    assert 0 < sum(each.reception.shadowed.sum() for each in seen) < 20  # 45 by its echoes alone
+    assert figures["handovers"] >= 1 and figures["reaccesses"] == 0
+
+
+def test_a_links_quality_is_known_only_where_reports_come():
+    quality, tracks = LinkQuality(), Tracks(user=["a", "b", "c"], serving=np.arange(3) < 2)
+    for _ in range(5):
+        quality.step(tracks, [])
+    assert quality.snr_db == {}
+    reports = Reports(user=["c", "a"], snr_db=np.array([30.0, 20.0]))
+    quality.step(tracks, [reports] * 2)
+    assert quality.snr_db == {"a": 20}
+    quality.step(tracks, [reports])
+    assert quality.snr_db == {"a": 20, "b": UNHEARD_DB}
+    quality.step(Tracks(), [])
+    assert quality.snr_db == {}
 
 
 def test_a_neighbour_whose_view_is_blocked_keeps_up_with_the_servers_track():
