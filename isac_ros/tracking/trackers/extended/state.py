@@ -40,6 +40,8 @@ _TURN_TIME, _ACCELERATION_TIME = 3.0, 2.0
 """s in which each fades unless it is seen. The turn of a slow vehicle fades sooner."""
 _SLIDE, _DRIFT = 0.6, 0.003
 """Growth of the variance of b: for each rad of aspect, over the length squared; and in m^2/s."""
+_BRISK = 8.0
+"""m/s at which the first is halved. A slow vehicle's velocity is better known without b."""
 _GENTLE, _VIOLENT, _ALARM_TIME = 1.5, 5.0, 2.0
 """m/s^2 between which the alarm rises; s in which it fades."""
 _MOVING = 1.0
@@ -149,7 +151,7 @@ def predict(mean: Array, covariance: Array, traits: Array, dt: float) -> None:
     covariance[ACCELERATION, ACCELERATION] += JERK * unrest
     covariance[Z, Z] += (0.002 * speed) ** 2 * dt  # Roads are not quite level.
     bearing_rate = (mean[X] * mean[VY] - mean[Y] * mean[VX]) / (mean[X] ** 2 + mean[Y] ** 2 + 1)
-    slide = _SLIDE * abs(bearing_rate - mean[TURN]) * dt
+    slide = _SLIDE / (1 + (speed / _BRISK) ** 2) * abs(bearing_rate - mean[TURN]) * dt
     along, across = slide * traits[LENGTH] ** 2, slide * traits[WIDTH] ** 2
     add_noise(covariance, BX, yaw, along + _DRIFT * dt, across + _DRIFT * dt)
 
