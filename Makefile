@@ -14,7 +14,7 @@ help:
 	@echo "make test    set up and run the tests"
 	@echo "make test-sionna  add Sionna RT to .venv, and run the tests that trace rays"
 	@echo "make lint    set up and run ruff, mypy and the check of imports"
-	@echo "make bench   set up and run the benchmarks, about six minutes"
+	@echo "make bench   set up and run the benchmarks, about seven minutes"
 	@echo "make docs    write docs/reference.md anew"
 	@echo "make setup   create or refresh .venv, with development tools and all extras but sionna"
 
