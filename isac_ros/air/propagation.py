@@ -100,7 +100,7 @@ class Propagation:
             raise RunError(f"{where} a {type(paths).__name__} in place of paths")
         fields: dict[str, Any] = {k: v for k, v in vars(paths).items() if v is not None}
         for name, given in fields.items():
-            value = np.ascontiguousarray(given, _TYPES.get(name, float))
+            value: Array = np.ascontiguousarray(given, _TYPES.get(name, float))
             fields[name] = value
             shape = (np.size(paths.vehicle), 3)[: 1 + (name in ("point", "departure"))]
             shape = (vehicles,) if name == "shadow_db" else shape
