@@ -98,6 +98,11 @@ class _User:
         """Whether its echoes have ceased, and no report says that its link is good all the same."""
         return not self.locked and self.snr_db < _GOOD_DB
 
+    @property
+    def has_poor_link(self) -> bool:
+        """Whether it reports one."""
+        return -math.inf < self.snr_db < _GOOD_DB
+
 
 class Serving:
     """One station's part in the agreement."""
@@ -268,9 +273,8 @@ class Serving:
         if not user.beam or server is None or now - user.fixed_at < 2 * self._period:
             return -1
         if user.row < 0:
-            return (
-                server.row if server.locked or mine or (self._has_shadows and server.live) else -1
-            )
+            is_usable = server.locked or mine or (self._has_shadows and server.live)
+            return server.row if is_usable else -1
         if not server.locked or user.serving:
             return -1
         # A sensing beam into a shadow hears nothing, and its track drifts off as it coasts.
@@ -310,7 +314,7 @@ class Serving:
     def _schedule_handover(self, user: _User) -> None:
         """Schedule the switch of one of this station's users, if a neighbour is clearly better."""
         leaving = self._leaving[user.row]
-        if not (leaving or user.reports or -math.inf < user.snr_db < _GOOD_DB):
+        if not (leaving or user.reports or user.has_poor_link):
             return
         depth, cost = self._outlook(user.row)
         here = depth[_ME]
@@ -337,11 +341,11 @@ class Serving:
         self, user: _User, ready: set[int], depth: list[list[float]], cost: list[list[float]]
     ) -> bool:
         """Give a user in a shadow to the best neighbour that has a beam on it, at once."""
-        if user.snr_db >= _GOOD_DB:
+        if not (user.is_silent or user.has_poor_link):
             return False
         gain = {p: cost[_ME][NOW] - cost[p][NOW] for p in self._live if depth[p][SWITCH] > 0}
         able = [place for place in gain if place in ready and user.is_silent]
-        if user.snr_db > -math.inf:
+        if user.has_poor_link:
             user.seeks_help = max(gain.values(), default=0.0) > self._hysteresis
             needed = {r.place: _URGENT_DB if r.locked else _BLIND_DB for r in user.reports}
             able += [place for place in gain if gain[place] > needed.get(place, math.inf)]

@@ -59,7 +59,8 @@ class HandoverStage(Stage):
             for other in others
         }
         self._serving = Serving(scenario, name) if others else None
-        self._quality = LinkQuality()
+        has_reports = any(port.topic == "reports" for port in self.spec.inputs)
+        self._quality = LinkQuality() if has_reports else None
         self._uncounted: Counter[str] = Counter()  # The scheduler counts the faults of reports.
         self._bodies = BodyExchange(scenario, name, others) if "handed" in outputs else None
         self._grouper = Grouper(Site(scenario.station(name))) if scenario.has_bodies else None
@@ -128,10 +129,8 @@ class HandoverStage(Stage):
                 self._take_extents(bodies, inbox, now)
                 tracks = bodies.at_antennas(tracks)
             extents = bodies.newest if bodies else {}
-            reports = [clean_reports(each, self._uncounted) for each in inbox.get("reports", ())]
-            self._quality.step(tracks, reports)
-            known = extents, self._quality.snr_db
-            roles = serving.step(tracks, inbox["access"], arrived, outgoing, *known)
+            snr_db = self._reported_snr(tracks, inbox)
+            roles = serving.step(tracks, inbox["access"], arrived, outgoing, extents, snr_db)
             if bodies is not None:
                 outbox |= {
                     f"bodies/{to}": bodies.telling(m.user, now) for to, m in outgoing.items()
@@ -172,6 +171,13 @@ class HandoverStage(Stage):
         name = self.spec.station
         sent = {other: checked(inbox[f"{other}/bodies/{name}"]) for other in self._channels}
         bodies.take(checked(inbox["extents"][-1:]), sent, now)
+
+    def _reported_snr(self, tracks: Tracks, inbox: dict[str, list[Any]]) -> dict[str, float]:
+        if self._quality is None:
+            return {}
+        reports = [clean_reports(each, self._uncounted) for each in inbox["reports"]]
+        self._quality.step(tracks, reports)
+        return self._quality.snr_db
 
     def _is_sound(self, message: Backhaul) -> bool:
         sound = message.angle_type in (CONE, AZIMUTH) and "" not in message.user
